@@ -10,7 +10,7 @@ from pathlib import Path
 
 import cosen
 import numpy as np
-from cosen.batch import cores
+from cosen._util.batch import cores
 from cosen.evaluation import datasets
 
 REPEATS = 3

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import click
 import numpy as np
-from cosen import atomic
+from cosen._util import atomic
 from cosen.errors import InputError, SetupError
 from cosen.reference.monitor import WEIGHTS_FILE, Weights
 from monitor_training import corpus, export, fitting, validation
@@ -21,7 +21,7 @@ from monitor_training.examples import Examples
 from monitor_training.gradient import SCORE_ONE, Network, Runs
 
 ROOT = Path(__file__).resolve().parents[1]
-C_PATH = Path("firmware/lib/cosen/src/detect/monitor_weights.c")
+C_PATH = Path("firmware/lib/cosen/src/af/monitor_weights.c")
 JSON_PATH = Path("host/cosen/reference") / WEIGHTS_FILE.name
 PART = 100  # examples whose features are computed together
 

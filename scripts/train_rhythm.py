@@ -15,7 +15,7 @@ import sys
 from pathlib import Path
 
 import click
-from cosen import atomic
+from cosen._util import atomic
 from cosen.errors import InputError, SetupError
 from cosen.evaluation import datasets
 from cosen.reference.network import weights_file
@@ -27,8 +27,8 @@ ROOT = Path(__file__).resolve().parents[1]
 # For each network: its examples, and the folder and private header of its C table.
 NETWORKS = {
     "labeller": (ventricular, "ecg", "labeller_parts.h"),
-    "ecg_opinion": (ecg_opinion, "detect", "rhythm_parts.h"),
-    "flutter": (flutter, "detect", "rhythm_parts.h"),
+    "ecg_opinion": (ecg_opinion, "af", "rhythm_parts.h"),
+    "flutter": (flutter, "af", "rhythm_parts.h"),
 }
 
 

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import click
 import numpy as np
-from cosen import atomic
+from cosen._util import atomic
 from cosen.errors import InputError, SetupError
 from cosen.evaluation.ecg import folds
 from vf_training import fitting

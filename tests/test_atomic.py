@@ -1,7 +1,7 @@
 import os
 
 import pytest
-from cosen import atomic
+from cosen._util import atomic
 from cosen.errors import InputError
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX links, modes and pipes")

@@ -1,7 +1,7 @@
 import threading
 
 import pytest
-from cosen import batch
+from cosen._util import batch
 from cosen.errors import InputError, SetupError
 
 

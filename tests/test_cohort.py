@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import cosen
 import numpy as np
 import pytest
-from cosen import cohort
+from cosen.analysis import cohort
 
 
 class Counting(ThreadPoolExecutor):

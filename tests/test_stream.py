@@ -3,7 +3,7 @@
 import cosen
 import numpy as np
 import pytest
-from cosen import synthetic
+from cosen.heart import synthetic
 from drawn_leads import eventful
 
 RECORDING = synthetic.recording().intervals_ms

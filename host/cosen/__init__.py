@@ -3,18 +3,27 @@
 import importlib
 from types import ModuleType
 
-from cosen._version import __version__ as __version__
+from cosen._util import moved
+from cosen._util.version import __version__ as __version__
 from cosen.analysis import DETECTORS, Analysis, Episode, Hour, Label, analyze, detect
-from cosen.cohort import analyze_many
+from cosen.analysis.cohort import analyze_many
+from cosen.analysis.scores import score
 from cosen.errors import CosenError, InputError, SetupError, TargetError
 from cosen.findings import Finding, Findings
 from cosen.io import Recording
+from cosen.live.stream import News, Stream
+from cosen.methods.windows import (
+    Comparators,
+    Estimate,
+    Estimates,
+    Profile,
+    compare,
+    estimate,
+    sliding,
+)
 from cosen.reading import read
-from cosen.scores import score
-from cosen.stream import News, Stream
 from cosen.targets import open_target
 from cosen.verification import Verification, verify
-from cosen.windows import Comparators, Estimate, Estimates, Profile, compare, estimate, sliding
 
 __all__ = [
     "DETECTORS",
@@ -52,6 +61,6 @@ _LOADED_ON_USE = ("ecg", "entropy", "heart", "icd", "reference", "sixteen", "tre
 
 
 def __getattr__(name: str) -> ModuleType:
-    if name in _LOADED_ON_USE:
+    if name in _LOADED_ON_USE or name in moved.MOVED:
         return importlib.import_module(f"cosen.{name}")
     raise AttributeError(f"module 'cosen' has no attribute {name!r}")

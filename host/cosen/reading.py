@@ -8,8 +8,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cosen._util.intervals import as_flags, as_intervals
 from cosen.errors import InputError, SetupError
-from cosen.intervals import as_flags, as_intervals
 from cosen.io import Recording, dispatch, timing
 from cosen.io.sensed import sensed_in as sensed_in
 from cosen.io.signals import Signal

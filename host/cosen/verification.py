@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from cosen.analysis import Analysis, analyze
 from cosen.ecg.chain import SensedRecording, first_samples
+from cosen.methods.windows import Profile
 from cosen.reading import Source, opened, sensed_in
 from cosen.targets import Progress, Target
 from cosen.targets.native import NativeTarget
-from cosen.windows import Profile
 
 _EXAMPLES = 5  # for each kind of row
 _SENSED_S = 300  # a board's link would take hours over a whole Holter

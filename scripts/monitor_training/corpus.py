@@ -6,8 +6,8 @@ import zlib
 from dataclasses import dataclass
 
 import numpy as np
+from cosen._util.intervals import as_intervals
 from cosen.evaluation import datasets
-from cosen.intervals import as_intervals
 from cosen.io import Recording
 from cosen.native.methods import within
 from cosen.reading import read

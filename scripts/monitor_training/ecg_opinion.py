@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 from cosen import ecg
+from cosen._util.intervals import as_intervals
 from cosen.errors import InputError
 from cosen.evaluation import datasets
-from cosen.intervals import as_intervals
 from cosen.native import lib, monitor
 from cosen.native.methods import within
 from cosen.native.sensed import SENSED, Records

@@ -21,7 +21,7 @@ def study(tmp_path, monkeypatch):
 
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setattr(analyze, "read", watched)
-    monkeypatch.setattr("cosen.batch.cores", lambda: 1)
+    monkeypatch.setattr("cosen._util.batch.cores", lambda: 1)
     return folder, seen, fatal
 
 

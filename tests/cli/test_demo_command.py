@@ -1,7 +1,8 @@
 import json
 
 import numpy as np
-from cosen import detect, icd, synthetic
+from cosen import detect, icd
+from cosen.heart import synthetic
 
 
 def test_it_shows_burden_verdicts_and_no_mismatch(cosen):

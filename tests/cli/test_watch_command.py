@@ -8,7 +8,7 @@ import sys
 import cosen as package
 import numpy as np
 import pytest
-from cosen import following
+from cosen.live import following
 from cosen.report.live import View
 from drawn_leads import eventful
 from rich.console import Console

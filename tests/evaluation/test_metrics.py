@@ -2,9 +2,9 @@ import math
 
 import numpy as np
 import pytest
-from cosen import metrics
+from cosen._util import metrics
+from cosen._util.metrics import Confusion, CutPoint, Roc
 from cosen.errors import InputError
-from cosen.metrics import Confusion, CutPoint, Roc
 from scipy import stats
 from sklearn import metrics as oracle
 

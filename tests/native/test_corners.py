@@ -3,8 +3,8 @@
 import cosen
 import numpy as np
 import pytest
+from cosen.methods.windows import c_profile
 from cosen.native import ffi, lib
-from cosen.windows import c_profile
 from strategies import rough_recording, rough_settings
 
 

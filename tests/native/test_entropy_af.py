@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from cosen import entropy
-from cosen.intervals import as_intervals
+from cosen._util.intervals import as_intervals
 from cosen.native import ffi, lib, methods
 from cosen.reference import entropy_af as reference
 from cosen.reference import fuzzy

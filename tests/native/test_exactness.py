@@ -7,8 +7,8 @@ from fractions import Fraction
 import cosen
 import numpy as np
 import pytest
+from cosen.methods.windows import c_profile
 from cosen.native import lib, pointer
-from cosen.windows import c_profile
 
 PRESETS = [("holter12", Fraction("-1.4")), ("icd9", Fraction("-1.2"))]
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from cosen import sixteen
 from cosen.evaluation import datasets
+from cosen.methods.sixteen import RULES, Pattern
 from cosen.native import ffi, lib, methods
 from cosen.reference import sixteen as reference
-from cosen.sixteen import RULES, Pattern
 from hypothesis import example, given
 from strategies import rough_recording, windows
 

@@ -3,9 +3,9 @@
 import cosen
 import numpy as np
 import pytest
+from cosen.methods.windows import c_profile
 from cosen.native import ffi, lib
 from cosen.reference import entropy as reference
-from cosen.windows import c_profile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

@@ -4,9 +4,9 @@ import cosen
 import numpy as np
 import pytest
 from cosen import entropy, trend
+from cosen._util.intervals import as_intervals
 from cosen.cycles.meter import MOST, Meter
 from cosen.evaluation import datasets
-from cosen.intervals import as_intervals
 from cosen.native import ffi, lib, methods
 from cosen.reference import trend as reference
 from cosen.targets.arm.image import bench_image

@@ -1,9 +1,9 @@
 /* The runner's own code under Eva. The functions that it calls have their proofs in harness.c, so
  * here each may answer anything, once it is given what those proofs gave it. */
-#include "../src/runner/runner.c"
-#include "../src/runner/finding_rows.c"
-#include "../src/runner/result_rows.c"
-#include "../src/runner/trace_rows.c"
+#include "../src/pipeline/runner.c"
+#include "../src/pipeline/finding_rows.c"
+#include "../src/pipeline/result_rows.c"
+#include "../src/pipeline/trace_rows.c"
 
 #include "any.h"
 

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from cosen import DETECTORS, analyze, synthetic
+from cosen import DETECTORS, analyze
 from cosen.errors import InputError
+from cosen.heart import synthetic
 from cosen.report import terminal
 from cosen.report.model import Report
 from cosen.report.page import density, html

@@ -1,7 +1,7 @@
 # Either add_subdirectory() this folder, or `cmake --install` it and find_package(cosen).
 # Then target_link_libraries(your_target PRIVATE cosen::cosen).
 cmake_minimum_required(VERSION 3.16)
-project(cosen VERSION 0.2.0 LANGUAGES C)
+project(cosen VERSION 0.3.0 LANGUAGES C)
 
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)

@@ -10,10 +10,10 @@ from typing import Any
 
 import click
 
-from cosen import batch
-from cosen.checkpoint import Checkpoint, digest
+from cosen._util import batch
 from cosen.cli import _options as options
 from cosen.errors import InputError
+from cosen.io.checkpoint import Checkpoint, digest
 from cosen.report.files import Files
 from cosen.report.summary import Summary
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import click
 
+from cosen._util.formatting.phrases import printable as printable
 from cosen.analysis import DEFAULT_DETECTOR, DETECTORS
 from cosen.errors import InputError
-from cosen.formatting.phrases import printable as printable
 from cosen.io import UNITS, Recording
 from cosen.native.settings import setting
 from cosen.reading import read

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from cosen import batch
+from cosen._util import batch
 from cosen.analysis import analyze
 from cosen.cli import _options as options
 from cosen.cli._cohort_run import CohortRun

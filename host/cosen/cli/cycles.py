@@ -8,11 +8,11 @@ from typing import Any
 
 import click
 
-from cosen import synthetic
 from cosen.cli import _options as options
 from cosen.cycles import budgets, power, saved, tables
 from cosen.cycles.report import DEFAULT_ROUNDS, measure
 from cosen.errors import InputError, TargetError
+from cosen.heart import synthetic
 
 
 @click.command()

@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
+from cosen._util.formatting.phrases import count
 from cosen.cli import _options as options
 from cosen.errors import SetupError
 from cosen.evaluation import datasets
 from cosen.evaluation.download import PHYSIONET, Download
-from cosen.formatting.phrases import count
 
 
 @click.command()

@@ -6,10 +6,11 @@ from typing import Any
 
 import click
 
-from cosen import atomic, icd
+from cosen import icd
+from cosen._util import atomic
+from cosen._util.formatting.phrases import count
 from cosen.cli import _options as options
 from cosen.cli.verify import as_dictionary, describe
-from cosen.formatting.phrases import count
 from cosen.heart import demo, firmware, loop
 from cosen.heart.record import recording
 from cosen.report import terminal

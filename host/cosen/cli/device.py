@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from cosen import atomic
+from cosen._util import atomic
 from cosen.cli import _options as options
 from cosen.errors import InputError
 from cosen.report.device import describe_log, describe_status

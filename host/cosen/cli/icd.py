@@ -6,9 +6,9 @@ from typing import Any
 import click
 
 from cosen import icd
+from cosen._util.formatting.phrases import Clock, count
 from cosen.cli import _options as options
 from cosen.errors import InputError
-from cosen.formatting.phrases import Clock, count
 from cosen.native import ffi
 from cosen.native.settings import resolve
 from cosen.report.icd import timeline

@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
-from cosen import atomic
+from cosen._util import atomic
+from cosen._util.formatting.phrases import count, duration
 from cosen.cli import _options as options
 from cosen.errors import InputError
-from cosen.formatting.phrases import count, duration
-from cosen.playback import Playback, Played, finish
+from cosen.live.playback import Playback, Played, finish
 from cosen.report.device import describe_burden, describe_decisions
 from cosen.targets import BOARDS
 from cosen.targets.rig import Rig

@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
+from cosen._util.formatting.phrases import count
 from cosen.cli import _options as options
 from cosen.errors import InputError
-from cosen.formatting.phrases import count
 from cosen.io import find
 from cosen.targets import open_target
 from cosen.verification import Verification, verify

@@ -10,12 +10,12 @@ from typing import Any
 
 import click
 
-from cosen import following
 from cosen.cli import _options as options
 from cosen.errors import InputError
-from cosen.following import Moment
 from cosen.io import piped
-from cosen.stream import Stream
+from cosen.live import following
+from cosen.live.following import Moment
+from cosen.live.stream import Stream
 from cosen.targets import BOARDS, open_target
 from cosen.targets.link import LinkTarget
 
@@ -140,7 +140,7 @@ def _played(
     settings: dict[str, Any],
     reading: dict[str, Any],
 ) -> tuple[str, Iterator[Moment]]:
-    from cosen.playback import Playback
+    from cosen.live.playback import Playback
     from cosen.targets.rig import Rig
 
     if on not in (None, "renode"):

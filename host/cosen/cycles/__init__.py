@@ -1,5 +1,5 @@
 """What the library costs on Cortex-M: cycles from a timing model, flash, RAM and stack."""
 
-from cosen import _moved
+from cosen._util import moved
 
-_moved.forward(__name__)
+moved.forward(__name__)

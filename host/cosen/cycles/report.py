@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cosen._util.intervals import as_intervals
 from cosen.analysis import DETECTORS
 from cosen.cycles import leads, power
 from cosen.cycles.bound import ASSUMPTIONS, Program
@@ -13,12 +14,11 @@ from cosen.cycles.footprint import footprint
 from cosen.cycles.meter import INSTRUCTIONS, LEAST, MOST, Meter
 from cosen.cycles.works import Bench, Sample
 from cosen.errors import InputError
-from cosen.intervals import as_intervals
 from cosen.io import Recording
+from cosen.methods.windows import c_profile
 from cosen.native.methods import within
 from cosen.native.settings import Settings, resolve
 from cosen.targets.arm.image import CORES, bench_image
-from cosen.windows import c_profile
 
 FORMAT_VERSION = 1
 DEFAULT_ROUNDS = 300

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from cosen._util.formatting.columns import aligned
 from cosen.cycles.bound import ASSUMPTIONS
 from cosen.cycles.report import Report
-from cosen.formatting.columns import aligned
 
 Table = list[list[str]]  # the first row is the heading
 

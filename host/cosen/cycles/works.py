@@ -12,9 +12,9 @@ from cosen.cycles import leads, search
 from cosen.cycles.bound import Bound, NoLimit, Program, Value, between
 from cosen.cycles.meter import Meter
 from cosen.cycles.search import Series
+from cosen.methods.windows import c_profile, sliding
 from cosen.native import lib
 from cosen.native.settings import table
-from cosen.windows import c_profile, sliding
 
 _TEXTBOOK_WINDOWS = 500  # spread evenly over the recording; each costs as much as 200 of ours
 _ANY_WORD = between(0, 2**32 - 1)

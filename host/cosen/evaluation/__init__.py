@@ -1,5 +1,5 @@
 """Scoring against reference labels, and the public data sets."""
 
-from cosen import _moved
+from cosen._util import moved
 
-_moved.forward(__name__)
+moved.forward(__name__)

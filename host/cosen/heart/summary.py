@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cosen._util.metrics import RESAMPLES, subject_interval
 from cosen.heart.story import RHYTHMS
 from cosen.heart.trial import VENTRICULAR, Outcome, Trial
-from cosen.metrics import RESAMPLES, subject_interval
 
 Bounds = tuple[float, float] | None
 _TAIL = 0.025

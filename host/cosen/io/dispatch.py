@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from cosen import _moved
+from cosen._util import moved
 from cosen.errors import InputError
 from cosen.io import formats, signals, source, timing, unread
 from cosen.io.input import Input
@@ -143,4 +143,4 @@ def _by_content(file: Input, annotator: str | None) -> Recording | Signal:
     raise InputError("it is neither text nor any binary format that cosen knows")
 
 
-_moved.forward(__name__)
+moved.forward(__name__)

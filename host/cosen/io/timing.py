@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from cosen._util.intervals import LONGEST_MS
 from cosen.errors import InputError
-from cosen.intervals import LONGEST_MS
 from cosen.io.text.numerals import BadCell
 from cosen.native import lib
 

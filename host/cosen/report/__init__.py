@@ -1,5 +1,5 @@
 """What the commands show and save. The modules are imported one by one, as they are needed."""
 
-from cosen import _moved
+from cosen._util import moved
 
-_moved.forward(__name__)
+moved.forward(__name__)

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from cosen._util.formatting.phrases import DAY_MS, Clock, count, duration, percent
 from cosen.findings import Finding
-from cosen.formatting.phrases import DAY_MS, Clock, count, duration, percent
 from cosen.report import wording
 from cosen.targets.live import Log, Record
 

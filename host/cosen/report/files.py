@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from cosen import atomic
+from cosen._util import atomic
 from cosen.errors import InputError
 from cosen.io.companions import files_of
 from cosen.io.wfdb import record as wfdb_record

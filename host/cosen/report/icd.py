@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from cosen.formatting.phrases import Clock, count
+from cosen._util.formatting.phrases import Clock, count
 from cosen.icd import Event, Waveform
 
 _WHY = {

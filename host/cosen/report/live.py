@@ -8,8 +8,8 @@ import numpy as np
 from rich.console import Console, ConsoleOptions, RenderResult
 from rich.text import Text
 
-from cosen.following import Moment
-from cosen.formatting.phrases import Clock, count
+from cosen._util.formatting.phrases import Clock, count
+from cosen.live.following import Moment
 from cosen.report.braille import plot
 from cosen.report.device import RHYTHMS, describe_burden, describe_decision
 

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen import icd, sixteen, trend
+from cosen import icd
+from cosen._util.formatting.phrases import Clock, count
 from cosen.analysis import Analysis, Episode, Label, analyze
 from cosen.errors import InputError
-from cosen.formatting.phrases import Clock, count
 from cosen.io import Recording
+from cosen.methods import sixteen, trend
 from cosen.native import lib
 from cosen.native.methods import within
 from cosen.report.overview import Line, lines

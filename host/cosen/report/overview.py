@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cosen._util.formatting.phrases import count, duration, percent
 from cosen.findings import Finding
-from cosen.formatting.phrases import count, duration, percent
 from cosen.report import wording
 
 if TYPE_CHECKING:

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from cosen._util.metrics import Confusion
 from cosen.analysis import Analysis, Label
 from cosen.io.recording import AF_RHYTHM, Labels
-from cosen.metrics import Confusion
 
 
 class Reference:

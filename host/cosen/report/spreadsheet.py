@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from operator import itemgetter
 from typing import Any
 
-from cosen.formatting.phrases import printable
+from cosen._util.formatting.phrases import printable
 from cosen.report.summary import FINDING_LISTS, FORMAT_VERSION, Cohort, Summary
 
 KINDS = ("recording", "hour", "episode", "finding", "day", "af_rate")

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from click import style
 
+from cosen._util.formatting.columns import aligned
+from cosen._util.formatting.phrases import DAY_MS, count, duration, percent, printable
 from cosen.analysis import Hour
-from cosen.formatting.columns import aligned
-from cosen.formatting.phrases import DAY_MS, count, duration, percent, printable
 from cosen.report import icd, wording
 from cosen.report.model import Report
 from cosen.report.summary import Cohort

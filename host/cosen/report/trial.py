@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from cosen import atomic
+from cosen._util import atomic
+from cosen._util.formatting.columns import grid
+from cosen._util.formatting.phrases import count, percent, printable
 from cosen.errors import InputError, require
-from cosen.formatting.columns import grid
-from cosen.formatting.phrases import count, percent, printable
 from cosen.heart.loop import Run
 
 NAMES = {

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from cosen._util.formatting.phrases import count, duration, percent
 from cosen.findings import Finding, Rates
-from cosen.formatting.phrases import count, duration, percent
 
 NAMES = {
     "vf": "Waveform like VF",

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cosen._util.intervals import as_flags, as_intervals
 from cosen.errors import TargetError
-from cosen.intervals import as_flags, as_intervals
 from cosen.native.sensed import Records
 from cosen.native.settings import Settings, resolve
 from cosen.native.trace import Trace

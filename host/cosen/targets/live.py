@@ -7,8 +7,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from cosen._util.intervals import as_intervals
 from cosen.errors import InputError, TargetError
-from cosen.intervals import as_intervals
 from cosen.native import ffi
 from cosen.native.settings import Setting, Settings, resolve
 from cosen.targets import logged_findings, logged_strips

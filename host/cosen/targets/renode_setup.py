@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from cosen import atomic
+from cosen._util import atomic
 from cosen.errors import SetupError, require
 from cosen.targets.base import Progress
 from cosen.targets.firmware import locked

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from cosen import batch
+from cosen._util import batch
 from cosen.analysis import DEFAULT_DETECTOR, DETECTORS
 from cosen.cli import _options as options
 from cosen.cli.evaluate import IMPLIED, veto

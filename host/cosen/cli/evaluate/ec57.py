@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from cosen import atomic
+from cosen._util import atomic
 from cosen.cli import _options as options
 from cosen.cli.evaluate import _signals as signals
 from cosen.errors import InputError, SetupError

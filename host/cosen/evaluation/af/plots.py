@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from cosen import atomic
+from cosen._util import atomic
+from cosen._util.formatting.phrases import printable
 from cosen.errors import InputError, require
 from cosen.evaluation.af.summary import Summary
-from cosen.formatting.phrases import printable
 
 FORMATS = ("png", "svg", "pdf")
 

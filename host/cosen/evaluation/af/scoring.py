@@ -13,7 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cosen._util.metrics import Confusion, Roc, roc, share
 from cosen.analysis import Label, analyze
+from cosen.analysis.scores import score
 from cosen.errors import InputError
 from cosen.evaluation.af import episodes
 from cosen.evaluation.af.episodes import Match, Spans
@@ -21,8 +23,6 @@ from cosen.io import Recording
 from cosen.io.recording import AF_RHYTHM, Labels, RhythmMarks
 from cosen.io.timing import GAP_MS
 from cosen.io.wfdb import record as wfdb_record
-from cosen.metrics import Confusion, Roc, roc, share
-from cosen.scores import score
 
 #: Episode statistics are given for every episode, for the 30 s that define clinical AF, and for
 #: the 6 minutes from which implanted monitors report it.

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from cosen._util.metrics import Confusion, Roc, area_interval, share, subject_interval
 from cosen.errors import InputError
 from cosen.evaluation.af.episodes import Match
 from cosen.evaluation.af.scoring import SHORTEST_EPISODES_MS, RecordScore
-from cosen.metrics import Confusion, Roc, area_interval, share, subject_interval
 
 Summary = dict[str, Any]
 

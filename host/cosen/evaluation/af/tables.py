@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from cosen._util.formatting.columns import grid
+from cosen._util.formatting.phrases import count, duration, printable
 from cosen.evaluation.af.summary import Summary
-from cosen.formatting.columns import grid
-from cosen.formatting.phrases import count, duration, printable
 from cosen.io.recording import AF_RHYTHM
 
 _SHARES = {"sensitivity": "Se", "specificity": "Sp", "ppv": "PPV", "npv": "NPV"}

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from cosen._util.formatting.columns import grid
+from cosen._util.formatting.phrases import Clock, printable
 from cosen.evaluation.ec57.scoring import TABLES
-from cosen.formatting.columns import grid
-from cosen.formatting.phrases import Clock, printable
 
 _TITLES = {"beats": "Beats", "ventricular": "Ventricular beats", "af": "AF", "vf": "VF"}
 _HEADS = {

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cosen.formatting.columns import grid
-from cosen.formatting.phrases import printable
+from cosen._util.formatting.columns import grid
+from cosen._util.formatting.phrases import printable
 
 Results = Mapping[str, Any]
 

@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cosen._util.formatting.columns import grid
+from cosen._util.formatting.phrases import printable
 from cosen.analysis import Label, analyze
 from cosen.ecg import SensedRecording, from_signal, open_signal
 from cosen.errors import InputError
 from cosen.evaluation.ecg.beats import WINDOW_S, reference_marks, unmatched
-from cosen.formatting.columns import grid
-from cosen.formatting.phrases import printable
 from cosen.io import Recording
 from cosen.io.wfdb import record as wfdb_record
 from cosen.io.wfdb.annotations import SYMBOLS

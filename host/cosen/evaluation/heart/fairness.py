@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cosen._util.formatting.columns import grid
 from cosen.ecg import find_beats, open_signal
 from cosen.evaluation import datasets
 from cosen.evaluation.ecg.beats import with_signals
 from cosen.evaluation.heart.recordings import marked_ecg, resampled, runs, spread
 from cosen.evaluation.veto.protocols import load_episodes
-from cosen.formatting.columns import grid
 from cosen.heart import scenario
 from cosen.heart.signals import FS_HZ, SAMPLE_MS, Floats
+from cosen.methods.windows import estimate
 from cosen.reading import read
-from cosen.windows import estimate
 
 _WINDOW = 9  # the veto's, and all that mvtdb is sure to hold of an episode
 _FAST_MS = 500

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen import entropy, trend
+from cosen._util.intervals import as_intervals
+from cosen._util.metrics import share
 from cosen.errors import require
 from cosen.evaluation.papers.model import Figure, Findings, Paper, Plot, Shelf, Study, in_rhythm
-from cosen.intervals import as_intervals
 from cosen.io import Recording
-from cosen.metrics import share
+from cosen.methods import entropy, trend
 from cosen.native import lib, methods
 from cosen.reference.regularity import phi
 

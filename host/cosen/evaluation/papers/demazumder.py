@@ -5,12 +5,12 @@ The paper's 119 shocks are private. Here AF is fast AF from Holters, and the res
 
 from typing import Any
 
-from cosen import metrics
+from cosen._util import metrics
 from cosen.evaluation import veto
 from cosen.evaluation.papers.drawing import GUIDE, roc_curves
 from cosen.evaluation.papers.model import Figure, Findings, Paper, Plot, Shelf, Study
 from cosen.evaluation.veto import protocols as veto_protocols
-from cosen.windows import compare, estimate
+from cosen.methods.windows import compare, estimate
 
 # Each window with its published r, A, B and COSEn.
 WORKED = {

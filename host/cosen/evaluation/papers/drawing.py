@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from cosen import atomic
+from cosen._util import atomic
+from cosen._util.metrics import Roc
 from cosen.errors import require
 from cosen.evaluation.papers.model import Plot
-from cosen.metrics import Roc
 
 # Okabe and Ito's colours, each with its own line so that none depends on colour.
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"]

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from cosen import metrics
+from cosen._util import metrics
 from cosen.analysis import analyze
 from cosen.evaluation.papers import lake_moorman_parameters as parameters
 from cosen.evaluation.papers.drawing import GUIDE, roc_curves
 from cosen.evaluation.papers.model import Figure, Findings, Paper, Plot, Shelf, Study, in_rhythm
-from cosen.windows import Profile, sliding
+from cosen.methods.windows import Profile, sliding
 
 DIAGNOSIS_BURDEN = 0.1
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen import metrics
+from cosen._util import metrics
 from cosen.errors import require
 from cosen.evaluation.papers.drawing import GUIDE
 from cosen.evaluation.papers.model import Figure, Findings, Plot, Shelf, in_rhythm, pooled
+from cosen.methods.windows import Profile, sliding
 from cosen.native.methods import LIMITS_MS
-from cosen.windows import Profile, sliding
 
 Blocks = NDArray[np.int16]
 Floats = NDArray[np.float64]

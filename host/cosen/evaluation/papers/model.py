@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen import batch
+from cosen._util import batch
 from cosen.errors import InputError, SetupError
 from cosen.evaluation import datasets
 from cosen.io import Recording

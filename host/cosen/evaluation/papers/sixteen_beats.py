@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen import metrics, sixteen
+from cosen._util import metrics
 from cosen.evaluation import datasets
 from cosen.evaluation.papers.drawing import GUIDE, roc_curves
 from cosen.evaluation.papers.model import Figure, Findings, Paper, Plot, Shelf, Study, in_rhythm
+from cosen.methods import sixteen
 from cosen.reference.sixteen import RULES
 
 GROUPS = {"afdb": "AF", "nsrdb": "sinus", "chf2db": "NYHA I-III", "chfdb": "NYHA III-IV"}

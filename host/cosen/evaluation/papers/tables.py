@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from cosen._util.formatting.phrases import printable
 from cosen.evaluation.papers import Outcome
 from cosen.evaluation.papers.model import Figure, Paper
-from cosen.formatting.phrases import printable
 
 _HEADS = ("Figure", "Published", "Ours", "Allowed", "Outcome")
 

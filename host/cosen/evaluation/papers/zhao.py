@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen import entropy, metrics
+from cosen._util import metrics
+from cosen._util.intervals import as_intervals
 from cosen.evaluation.papers.drawing import roc_curves
 from cosen.evaluation.papers.model import (
     Figure,
@@ -23,10 +24,10 @@ from cosen.evaluation.papers.model import (
     in_rhythm,
     pooled,
 )
-from cosen.intervals import as_intervals
+from cosen.methods import entropy
+from cosen.methods.windows import Profile, sliding
 from cosen.native import methods
 from cosen.reference import entropy_af as reference
-from cosen.windows import Profile, sliding
 
 Rows = NDArray[np.int64]
 Floats = NDArray[np.float64]

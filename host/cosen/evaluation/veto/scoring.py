@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen import icd, metrics
+from cosen import icd
+from cosen._util import metrics
 from cosen.evaluation import datasets
 from cosen.evaluation.veto import protocols as veto_protocols
 from cosen.evaluation.veto import stress as veto_stress
 from cosen.evaluation.veto.protocols import FOLDS, Flags, Protocol, Source, Veto, spared_af
-from cosen.windows import compare, estimate
+from cosen.methods.windows import compare, estimate
 
 COLUMNS: dict[str, Veto] = {
     "paper_bare": partial(icd.withhold, rule="paper", guards=False),

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from cosen.formatting.columns import grid
+from cosen._util.formatting.columns import grid
 
 Results = Mapping[str, Any]
 

@@ -17,8 +17,8 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
+from cosen._util.intervals import LONGEST_MS
 from cosen.errors import InputError
-from cosen.intervals import LONGEST_MS
 from cosen.io import source, timing, unread
 from cosen.io.input import HEAD_BYTES, Input
 from cosen.io.recording import Recording

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from cosen import _moved
+from cosen._util import moved
 from cosen.errors import InputError
 from cosen.io.signals.signal import VOLTAGE_UNITS, Channel, Signal
 from cosen.io.wfdb import record as wfdb_record
@@ -74,4 +74,4 @@ def open_signal(
     return signal
 
 
-_moved.forward(__name__)
+moved.forward(__name__)

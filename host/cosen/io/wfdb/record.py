@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from cosen._util.intervals import LONGEST_MS
 from cosen.errors import InputError
-from cosen.intervals import LONGEST_MS
 from cosen.io import source
 from cosen.io.recording import Labels, Recording, RhythmMarks
 from cosen.io.timing import GAP_MS

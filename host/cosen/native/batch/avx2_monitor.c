@@ -11,6 +11,6 @@
 #define cosen_monitor_templates_beat avx2_monitor_templates_beat
 #define cosen_monitor_templates_block avx2_monitor_templates_block
 
-#include "../src/detect/monitor.c"
-#include "../src/detect/monitor_series.c"
-#include "../src/detect/monitor_templates.c"
+#include "../src/af/monitor.c"
+#include "../src/af/monitor_series.c"
+#include "../src/af/monitor_templates.c"

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from cosen._util.formatting.phrases import Clock
 from cosen.ecg import Strip
-from cosen.formatting.phrases import Clock
 from cosen.report import device, icd
 from cosen.report.page import closeups, html, paper
 from cosen.report.page.svg import Canvas

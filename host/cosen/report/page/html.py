@@ -12,8 +12,8 @@ from urllib.parse import quote
 import jinja2
 
 from cosen import __version__
+from cosen._util.formatting import phrases
 from cosen.analysis import Label
-from cosen.formatting import phrases
 from cosen.native.settings import resolve
 from cosen.report import icd, wording
 from cosen.report.model import Report

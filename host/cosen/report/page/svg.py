@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cosen.formatting.phrases import printable
+from cosen._util.formatting.phrases import printable
 from cosen.report.page import density
 
 Tick = tuple[float, str]

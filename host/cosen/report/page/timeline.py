@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cosen._util.formatting.phrases import DAY_MS, duration, percent
 from cosen.analysis import Label, analyze
-from cosen.formatting.phrases import DAY_MS, duration, percent
+from cosen.methods.trend import WINDOW_MS
+from cosen.methods.windows import Profile, c_profile, sliding
 from cosen.report.model import BARE, Report
 from cosen.report.page.lanes import Lane, lanes
 from cosen.report.page.svg import INK, Canvas, Scale, Tick
-from cosen.trend import WINDOW_MS
-from cosen.windows import Profile, c_profile, sliding
 
 WIDTH, LEFT, RIGHT, TOP = 960, 72, 940, 10
 

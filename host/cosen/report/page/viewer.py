@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen.formatting.phrases import DAY_MS
+from cosen._util.formatting.phrases import DAY_MS
 from cosen.report.model import Report
 from cosen.report.page.excerpts import PIECE_MS, Excerpts
 from cosen.report.page.lanes import Lane, lanes

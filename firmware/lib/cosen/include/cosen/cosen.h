@@ -23,6 +23,6 @@
 #include "cosen/slider.h"
 #include "cosen/trend.h"
 
-#define COSEN_VERSION "0.2.0"
+#define COSEN_VERSION "0.3.0"
 
 #endif

@@ -16,7 +16,7 @@ STATIC_ASSERT(a_frame_lies_whole_in_the_band, (WIDTH_TICKS % COSEN_FRAME_TICKS) 
 
 void cosen_envelope_init(cosen_envelope_t *envelope, uint16_t fs_hz)
 {
-    const uint32_t rate_hz = most_of(fs_hz, COSEN_TICK_HZ);
+    const uint32_t rate_hz = max_u32(fs_hz, COSEN_TICK_HZ);
     const uint32_t gain_q16 = 65536U / rate_hz;
     const uint16_t rest_uv = (uint16_t)((COSEN_ENVELOPE_REST_UV * rate_hz * gain_q16) >> 16U);
 
@@ -72,8 +72,8 @@ static uint32_t smooth_frame(cosen_envelope_t *envelope, uint32_t first)
  * most near 18 Hz, to narrow complexes; that over 48 ms near 10 Hz, to wide ones. */
 static inline uint32_t band_of(const uint16_t *level_uv)
 {
-    return (4U * magnitude_of(bend_of(level_uv[3], level_uv[6], level_uv[9]))) +
-           magnitude_of(bend_of(level_uv[0], level_uv[6], level_uv[12]));
+    return (4U * abs_i32(second_difference(level_uv[3], level_uv[6], level_uv[9]))) +
+           abs_i32(second_difference(level_uv[0], level_uv[6], level_uv[12]));
 }
 
 /* The envelope has stopped rising at `tick`. */

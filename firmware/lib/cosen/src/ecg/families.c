@@ -68,7 +68,7 @@ static void read_outline(const cosen_history_t *history, uint32_t time_ms, cosen
         const int32_t level = (int32_t)outline->level[i] - mean;
 
         outline->level[i] = (int16_t)level;
-        size += magnitude_of(level);
+        size += abs_i32(level);
     }
     outline->size = size;
     outline->t_wave = read_t_wave(history, time_ms);
@@ -80,7 +80,7 @@ static uint32_t distance(const cosen_outline_t *a, const cosen_outline_t *b)
     uint32_t difference = 0U;
 
     for (uint32_t i = 0U; i < COSEN_OUTLINE_POINTS; i++) {
-        difference += magnitude_of((int32_t)a->level[i] - (int32_t)b->level[i]);
+        difference += abs_i32((int32_t)a->level[i] - (int32_t)b->level[i]);
     }
     return (256U * difference) / (a->size + b->size + NOISE_SIZE);
 }
@@ -90,9 +90,9 @@ int32_t cosen_outline_width(const cosen_outline_t *outline)
     uint32_t steps = NOISE_SIZE;
 
     for (uint32_t i = 1U; i < COSEN_OUTLINE_POINTS; i++) {
-        steps += magnitude_of((int32_t)outline->level[i] - (int32_t)outline->level[i - 1U]);
+        steps += abs_i32((int32_t)outline->level[i] - (int32_t)outline->level[i - 1U]);
     }
-    return cosen_octaves(outline->size + NOISE_SIZE) - cosen_octaves(steps);
+    return cosen_log2_q8(outline->size + NOISE_SIZE) - cosen_log2_q8(steps);
 }
 
 uint32_t cosen_outline_steps_apart(const cosen_outline_t *a, const cosen_outline_t *b)
@@ -104,8 +104,8 @@ uint32_t cosen_outline_steps_apart(const cosen_outline_t *a, const cosen_outline
         const int32_t step_a = (int32_t)a->level[i] - (int32_t)a->level[i - 1U];
         const int32_t step_b = (int32_t)b->level[i] - (int32_t)b->level[i - 1U];
 
-        difference += magnitude_of(step_a - step_b);
-        steps += magnitude_of(step_a) + magnitude_of(step_b);
+        difference += abs_i32(step_a - step_b);
+        steps += abs_i32(step_a) + abs_i32(step_b);
     }
     return (256U * difference) / steps;
 }
@@ -124,7 +124,7 @@ static uint32_t centre_near(const cosen_history_t *history, uint32_t time_ms)
     for (uint32_t i = 0U; i <= (2U * reach); i++) {
         const int32_t after = (int32_t)cosen_history_at(history, first + i + 1U);
         /* Over 16 ms, which leaves little hum. In steps of 4 uV, up to 4 mV. */
-        const uint32_t rise = magnitude_of(after - before) / 4U;
+        const uint32_t rise = abs_i32(after - before) / 4U;
         const uint32_t slope = (rise < 1000U) ? rise : 1000U;
         const uint32_t square = slope * slope;
 
@@ -216,8 +216,7 @@ static uint16_t early_ms(const cosen_outline_t *outline)
     uint32_t variance; /* in units of 8 ms^2 */
 
     for (uint32_t i = 2U; i <= 12U; i++) {
-        const uint32_t rise =
-            magnitude_of((int32_t)outline->level[i] - outline->level[i - 1U]) / 2U;
+        const uint32_t rise = abs_i32((int32_t)outline->level[i] - outline->level[i - 1U]) / 2U;
         const uint32_t slope = (rise < 1000U) ? rise : 1000U;
         const uint32_t far = (i > middle) ? (i - middle) : (middle - i);
 
@@ -225,7 +224,7 @@ static uint16_t early_ms(const cosen_outline_t *outline)
         moment += slope * slope * far * far;
     }
     variance = ((32U * moment) / energy) & 0xFFFFU;
-    return (uint16_t)held_within(((int32_t)variance - 62) / 3, 0, EARLIEST_MS);
+    return (uint16_t)clamp(((int32_t)variance - 62) / 3, 0, EARLIEST_MS);
 }
 
 static void measure_outline(cosen_family_t *family)
@@ -243,7 +242,7 @@ static void follow_outline(cosen_family_t *family, const cosen_outline_t *outlin
             moved_towards(family->outline.level[i], outline->level[i], SHAPE_BEATS);
 
         family->outline.level[i] = (int16_t)level;
-        size += magnitude_of(level);
+        size += abs_i32(level);
     }
     family->outline.size = size;
     measure_outline(family);
@@ -282,7 +281,7 @@ void cosen_families_join(cosen_labeller_t *labeller, const sorting_t *sorting, i
 
 static int32_t votes(const cosen_family_t *family)
 {
-    return cosen_octaves(family->share_q15) - (WIDTH_VOTES * (int32_t)family->width) -
+    return cosen_log2_q8(family->share_q15) - (WIDTH_VOTES * (int32_t)family->width) -
            (PAUSE_VOTES * (int32_t)family->pause);
 }
 

@@ -35,8 +35,7 @@ static int32_t discord(const cosen_outline_t *outline, const cosen_outline_t *no
 {
     const int32_t higher = height(outline) - height(normal);
     const int32_t t_wave = (int32_t)outline->t_wave - (int32_t)normal->t_wave;
-    const int32_t against =
-        (int32_t)magnitude_of(higher - t_wave) - (int32_t)magnitude_of(higher + t_wave);
+    const int32_t against = (int32_t)abs_i32(higher - t_wave) - (int32_t)abs_i32(higher + t_wave);
 
     return (1024 * against) / (int32_t)(outline->size + normal->size + 1U);
 }
@@ -48,11 +47,11 @@ static void list_features(cosen_labeller_t *labeller, const sorting_t *sorting,
     const cosen_family_t *normal = &labeller->family[labeller->normal];
     const cosen_family_t *own = &labeller->family[labeller->last];
     const int32_t width = cosen_outline_width(&sorting->outline);
-    const int32_t normal_size = cosen_octaves(normal->outline.size);
-    const int32_t size = cosen_octaves(sorting->outline.size) - normal_size;
-    const int32_t t_wave = cosen_octaves(
-        magnitude_of((int32_t)sorting->outline.t_wave - (int32_t)normal->outline.t_wave) +
-        (normal->outline.size / 128U));
+    const int32_t normal_size = cosen_log2_q8(normal->outline.size);
+    const int32_t size = cosen_log2_q8(sorting->outline.size) - normal_size;
+    const int32_t t_wave =
+        cosen_log2_q8(abs_i32((int32_t)sorting->outline.t_wave - (int32_t)normal->outline.t_wave) +
+                      (normal->outline.size / 128U));
     uint8_t *features = labeller->features;
 
     features[0] = beat->oddness;
@@ -66,7 +65,7 @@ static void list_features(cosen_labeller_t *labeller, const sorting_t *sorting,
     features[8] = as_signed_feature((interval - labeller->last_interval) / 4);
     features[9] = as_signed_feature(own->timing / 2);
     features[10] = as_signed_feature(own->pause / 4);
-    features[11] = as_feature((cosen_octaves(own->share_q15) / 16) - 112);
+    features[11] = as_feature((cosen_log2_q8(own->share_q15) / 16) - 112);
     features[12] = as_feature(labeller->unsteadiness);
     features[13] = beat->p_match;
     /* A mean of bytes. avr-gcc 5.4 at -Os gets a signed division wrong here. */
@@ -101,7 +100,7 @@ static cosen_beat_class_t classify(cosen_labeller_t *labeller, const sorting_t *
 static void follow_normal_beat(cosen_labeller_t *labeller, const cosen_sensed_t *beat,
                                int32_t interval)
 {
-    const int32_t departure = (int32_t)magnitude_of(interval - labeller->usual_interval);
+    const int32_t departure = (int32_t)abs_i32(interval - labeller->usual_interval);
 
     labeller->unsteadiness = (int16_t)moved_towards(labeller->unsteadiness, departure, USUAL_BEATS);
     labeller->usual_interval =
@@ -114,7 +113,7 @@ static void follow_normal_beat(cosen_labeller_t *labeller, const cosen_sensed_t 
 static void judge(cosen_labeller_t *labeller, const sorting_t *sorting, cosen_sensed_t *beat)
 {
     const uint32_t interval_ms = (beat->interval_ms < LONGEST_MS) ? beat->interval_ms : LONGEST_MS;
-    const int32_t interval = cosen_octaves((interval_ms > SHORTEST_MS) ? interval_ms : SHORTEST_MS);
+    const int32_t interval = cosen_log2_q8((interval_ms > SHORTEST_MS) ? interval_ms : SHORTEST_MS);
     cosen_family_t *before = &labeller->family[labeller->last];
 
     if (labeller->usual_interval == 0) {

@@ -6,7 +6,7 @@
 #define NOISE_SIZE_Q3                                                                              \
     96U                    /* 2 uV a point, so that a flat line counts as one where nothing recurs \
                             */
-#define NOISE_OCTAVES 1686 /* cosen_octaves of that */
+#define NOISE_OCTAVES 1686 /* cosen_log2_q8 of that */
 
 /* The lead before a beat, less the parabola that fits it best. That takes out the baseline and
  * the end of the T wave before. */
@@ -27,7 +27,7 @@ static void read_wave(const cosen_history_t *history, uint32_t time_ms, int16_t 
     cosen_points_read(history, time_ms - P_BEFORE_MS, COSEN_P_POINTS, levels);
     middle = levels[COSEN_P_POINTS / 2U];
     for (uint32_t i = 0U; i < COSEN_P_POINTS; i++) {
-        const int32_t level = held_within((int32_t)levels[i] - middle, -LARGEST, LARGEST);
+        const int32_t level = clamp((int32_t)levels[i] - middle, -LARGEST, LARGEST);
 
         wave_q3[i] = (int16_t)(8 * level);
         mean += level;
@@ -64,7 +64,7 @@ static void learn(cosen_p_wave_t *p_wave, const int16_t *wave_q3, uint32_t apart
 
         mean_q3 += (((int32_t)wave_q3[i] - mean_q3) * (int32_t)gain_q8) / 256;
         p_wave->level_q3[i] = (int16_t)mean_q3;
-        size_q3 += magnitude_of(mean_q3);
+        size_q3 += abs_i32(mean_q3);
     }
     p_wave->size_q3 = size_q3;
 }
@@ -78,14 +78,14 @@ void cosen_p_wave_measure(cosen_p_wave_t *p_wave, const cosen_history_t *history
 
     read_wave(history, time_ms, wave_q3);
     for (uint32_t i = 0U; i < COSEN_P_POINTS; i++) {
-        together_q3 += magnitude_of((int32_t)wave_q3[i] + (int32_t)p_wave->level_q3[i]);
-        apart_q3 += magnitude_of((int32_t)wave_q3[i] - (int32_t)p_wave->level_q3[i]);
+        together_q3 += abs_i32((int32_t)wave_q3[i] + (int32_t)p_wave->level_q3[i]);
+        apart_q3 += abs_i32((int32_t)wave_q3[i] - (int32_t)p_wave->level_q3[i]);
     }
     if (p_wave->beats > 0U) {
-        const int32_t size = cosen_octaves(together_q3);
-        const int32_t match = COSEN_P_UNRELATED + ((size - cosen_octaves(apart_q3)) / 8);
+        const int32_t size = cosen_log2_q8(together_q3);
+        const int32_t match = COSEN_P_UNRELATED + ((size - cosen_log2_q8(apart_q3)) / 8);
 
-        beat->p_match = (uint8_t)held_within(match, 1, 255);
+        beat->p_match = (uint8_t)clamp(match, 1, 255);
         beat->p_size = as_feature((size - NOISE_OCTAVES) / 16);
     }
     if (teaches) {

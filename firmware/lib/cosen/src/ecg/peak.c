@@ -61,9 +61,9 @@ static uint32_t time_ms_of(const cosen_envelope_t *envelope)
 
 static int32_t plain_bend(const uint16_t *plain_uv, uint32_t tick)
 {
-    return bend_of(plain_uv[(tick - 1U) % COSEN_ENVELOPE_PLAIN_TICKS],
-                   plain_uv[tick % COSEN_ENVELOPE_PLAIN_TICKS],
-                   plain_uv[(tick + 1U) % COSEN_ENVELOPE_PLAIN_TICKS]);
+    return second_difference(plain_uv[(tick - 1U) % COSEN_ENVELOPE_PLAIN_TICKS],
+                             plain_uv[tick % COSEN_ENVELOPE_PLAIN_TICKS],
+                             plain_uv[(tick + 1U) % COSEN_ENVELOPE_PLAIN_TICKS]);
 }
 
 /* Mains repeats after MAINS_TICKS, so a bend counts only as far as it is new. */
@@ -76,7 +76,7 @@ static uint32_t hiss_of(const cosen_envelope_t *envelope)
         const int32_t bend = plain_bend(envelope->plain_uv, first + i);
         const int32_t earlier = plain_bend(envelope->plain_uv, (first + i) - MAINS_TICKS);
 
-        hiss += least_of(magnitude_of(bend), magnitude_of(bend - earlier));
+        hiss += min_u32(abs_i32(bend), abs_i32(bend - earlier));
     }
     return hiss;
 }
@@ -89,18 +89,18 @@ void cosen_peak_measure(const cosen_envelope_t *envelope, cosen_peak_t *peak,
         &envelope
              ->smooth_uv[(envelope->peak_tick - FIRST_SKETCHED_BACK) % COSEN_ENVELOPE_SMOOTH_TICKS];
     const uint32_t hiss = hiss_of(envelope);
-    const uint32_t excess = hiss - least_of(hiss, height >> USUAL_HISS_SHIFT);
+    const uint32_t excess = hiss - min_u32(hiss, height >> USUAL_HISS_SHIFT);
     uint32_t bends = 0U;
 
     for (uint32_t i = 0U; i < COSEN_SKETCH_TICKS; i++) {
-        sketch->bend_uv[i] = bend_of(level_uv[i], level_uv[i + 1U], level_uv[i + 2U]);
+        sketch->bend_uv[i] = second_difference(level_uv[i], level_uv[i + 1U], level_uv[i + 2U]);
     }
     for (uint32_t i = 0U; i < SUMMED_TICKS; i++) {
-        bends += magnitude_of(sketch->bend_uv[FIRST_SUMMED_IN_SKETCH + i]);
+        bends += abs_i32(sketch->bend_uv[FIRST_SUMMED_IN_SKETCH + i]);
     }
-    peak->height = height - least_of(HISS_FOLD * excess, height - (height >> LEAST_LEFT_SHIFT));
+    peak->height = height - min_u32(HISS_FOLD * excess, height - (height >> LEAST_LEFT_SHIFT));
     peak->tick = envelope->peak_tick;
     peak->time_ms = time_ms_of(envelope);
-    peak->sharpness = (uint16_t)least_of((bends << 10U) / ((height >> 4U) + 1U), UINT16_MAX);
+    peak->sharpness = (uint16_t)min_u32((bends << 10U) / ((height >> 4U) + 1U), UINT16_MAX);
     peak->spike = (SPIKE_HISS_FOLD * hiss) > height;
 }

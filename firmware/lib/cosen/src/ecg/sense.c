@@ -68,7 +68,7 @@ static void take_with_care(cosen_sense_t *sense, int32_t sample_uv)
     const uint32_t fs_hz = sense->envelope.fs_hz;
 
     if (sample_uv == COSEN_SENSE_MISSING) {
-        sense->gap = (uint16_t)least_of((uint32_t)sense->gap + 1U, COSEN_SENSE_MAX_HZ);
+        sense->gap = (uint16_t)min_u32((uint32_t)sense->gap + 1U, COSEN_SENSE_MAX_HZ);
         if (gap_times_1000(sense) > (HARMLESS_GAP_MS * fs_hz)) {
             cosen_noise_missing(&sense->noise);
         }
@@ -83,8 +83,7 @@ static void take_with_care(cosen_sense_t *sense, int32_t sample_uv)
 
         const int32_t level_uv = sample_uv + (int32_t)sense->bias_uv;
 
-        sense->level_uv =
-            (uint16_t)((level_uv > 0) ? least_of((uint32_t)level_uv, UINT16_MAX) : 0U);
+        sense->level_uv = (uint16_t)((level_uv > 0) ? min_u32((uint32_t)level_uv, UINT16_MAX) : 0U);
         sense->gap = 0U;
     }
     (void)cosen_envelope_sample(&sense->envelope, sense->level_uv);
@@ -192,7 +191,7 @@ uint32_t cosen_sense_silence_ms(const cosen_sense_t *sense)
     const uint32_t ticks = open_tick(sense) - sense->last.tick;
 
     /* One tick less, for where in its tick each peak lies. */
-    return (sense->last.height != 0U) ? ((most_of(ticks, 1U) - 1U) * COSEN_TICK_MS) : 0U;
+    return (sense->last.height != 0U) ? ((max_u32(ticks, 1U) - 1U) * COSEN_TICK_MS) : 0U;
 }
 
 uint32_t cosen_sense_heard_ms(const cosen_sense_t *sense)

@@ -27,12 +27,12 @@ static void learn(cosen_sense_t *sense, uint32_t ticks)
     const uint32_t pace = beat->oscillates ? OSCILLATING_PERIOD_SHIFT : PERIOD_SHIFT;
     const uint32_t shift = (beat->height > signal) ? SIGNAL_RISE_SHIFT : SIGNAL_FALL_SHIFT;
 
-    sense->signal = blend(signal, least_of(beat->height, TALLEST_BEAT_SIGNALS * signal),
+    sense->signal = blend(signal, min_u32(beat->height, TALLEST_BEAT_SIGNALS * signal),
                           beat->in_noise ? NOISY_SIGNAL_SHIFT : shift);
     if (ticks == LONGEST_PERIOD_TICKS) {
-        sense->signal = least_of(sense->signal, SHRUNK_SIGNAL_FOLD * beat->height);
+        sense->signal = min_u32(sense->signal, SHRUNK_SIGNAL_FOLD * beat->height);
     }
-    sense->clutter = blend(sense->clutter, least_of(sense->rival, signal), CLUTTER_SHIFT);
+    sense->clutter = blend(sense->clutter, min_u32(sense->rival, signal), CLUTTER_SHIFT);
     sense->period_q4 = leaky_sum(sense->period_q4, (16U * ticks) >> pace, pace);
     if (sense->discards != 0U) {
         sense->discards--;
@@ -43,13 +43,13 @@ void cosen_sense_release(cosen_sense_t *sense)
 {
     cosen_peak_t *beat = &sense->held;
     const cosen_peak_t *last = &sense->last;
-    const uint32_t ticks = least_of(beat->tick - last->tick, LONGEST_PERIOD_TICKS);
+    const uint32_t ticks = min_u32(beat->tick - last->tick, LONGEST_PERIOD_TICKS);
 
     sense->beat.time_ms = beat->time_ms;
     sense->beat.interval_ms = (last->height != 0U) ? (beat->time_ms - last->time_ms) : 0U;
     sense->beat.noisy =
-        cosen_noise_beat(&sense->noise, least_of(beat->height, last->height),
-                         most_of(sense->rival, cosen_noise_rival(beat->valley, ticks)),
+        cosen_noise_beat(&sense->noise, min_u32(beat->height, last->height),
+                         max_u32(sense->rival, cosen_noise_rival(beat->valley, ticks)),
                          beat->in_noise || (beat->oscillates && (ticks < T_WAVE_TICKS)));
     learn(sense, ticks);
     sense->rival = 0U;
@@ -72,7 +72,7 @@ static void hold(cosen_sense_t *sense, const cosen_peak_t *peak)
     const uint32_t due = of_period(sense, peak->sure ? periods_q2 : OVERDUE_PERIODS_Q2, 2U);
 
     sense->hold_ticks =
-        (uint8_t)most_of(least_of(due - least_of(since, due), LONGEST_HOLD_TICKS), HOLD_TICKS);
+        (uint8_t)max_u32(min_u32(due - min_u32(since, due), LONGEST_HOLD_TICKS), HOLD_TICKS);
     sense->held = *peak;
 }
 
@@ -127,7 +127,7 @@ static bool displaces(cosen_sense_t *sense, const cosen_peak_t *peak)
     const cosen_peak_t *held = &sense->held;
     const bool suspect =
         held->in_noise ? (held->likeness < ALIKE)
-                       : is_much_lower(held->height, least_of(peak->height, sense->last.height));
+                       : is_much_lower(held->height, min_u32(peak->height, sense->last.height));
     bool displaced = (peak->height > (P_WAVE_FOLD * held->height)) &&
                      (held->height < sense->signal) && ((peak->tick - held->tick) < HOLD_TICKS);
 
@@ -145,12 +145,12 @@ static uint32_t blank_ticks(const cosen_sense_t *sense, const cosen_peak_t *peak
     uint32_t ticks = BLANK_TICKS;
 
     if (peak->oscillates) {
-        const uint32_t of_wave = least_of(of_period(sense, OSCILLATING_BLANK_OF_PERIOD_Q3, 3U),
-                                          MOST_OSCILLATING_BLANK_TICKS);
+        const uint32_t of_wave = min_u32(of_period(sense, OSCILLATING_BLANK_OF_PERIOD_Q3, 3U),
+                                         MOST_OSCILLATING_BLANK_TICKS);
         const uint32_t of_complex =
             (COMPLEX_BLANK_OF_CYCLE_Q3 * cosen_envelope_complex_cycle_q2(&sense->envelope)) >> 5U;
 
-        ticks = most_of(most_of(of_wave, least_of(of_complex, BLANK_TICKS)),
+        ticks = max_u32(max_u32(of_wave, min_u32(of_complex, BLANK_TICKS)),
                         LEAST_OSCILLATING_BLANK_TICKS);
     } else if (held->spike && !peak->spike && (peak->height > held->height)) {
         ticks = PACED_TICKS;
@@ -176,7 +176,7 @@ static bool takes_over(const cosen_sense_t *sense, const cosen_peak_t *peak)
 static bool is_weak_beat(const cosen_sense_t *sense, const cosen_peak_t *peak)
 {
     const uint32_t halvings =
-        least_of((peak->tick - sense->last.tick) >> WEAK_HALVING_SHIFT, MOST_HALVINGS);
+        min_u32((peak->tick - sense->last.tick) >> WEAK_HALVING_SHIFT, MOST_HALVINGS);
 
     return peak->height >= (sense->signal >> (WEAK_OF_SIGNAL_SHIFT + halvings));
 }
@@ -210,7 +210,7 @@ static bool judge(cosen_sense_t *sense, const cosen_peak_t *peak)
         released = true;
         take = true;
     }
-    sense->rival = most_of(sense->rival, rejected);
+    sense->rival = max_u32(sense->rival, rejected);
     if (take) {
         hold(sense, peak);
     }

@@ -67,7 +67,7 @@ static uint32_t take_slopes(const cosen_history_t *history, uint32_t middle, int
     const int32_t mean = sum / SIGNED_SLOPES;
 
     for (uint32_t i = 0U; i < SLOPES; i++) {
-        const uint32_t size = magnitude_of(raw[i] - mean);
+        const uint32_t size = abs_i32(raw[i] - mean);
 
         steepest = (size > steepest) ? size : steepest;
     }
@@ -76,7 +76,7 @@ static uint32_t take_slopes(const cosen_history_t *history, uint32_t middle, int
 
     for (uint32_t i = 0U; i < SLOPES; i++) {
         const int32_t slope = raw[i] - mean;
-        const uint32_t size = ((magnitude_of(slope) * gain_q16) >> 16U) & (uint32_t)STEEPEST;
+        const uint32_t size = ((abs_i32(slope) * gain_q16) >> 16U) & (uint32_t)STEEPEST;
 
         slopes[i] = (int16_t)((slope < 0) ? -(int32_t)size : (int32_t)size);
     }
@@ -129,7 +129,7 @@ static uint8_t width_ms(const cosen_complex_t *complex)
     uint32_t sum = 0U;
 
     for (uint32_t i = 0U; i < COSEN_SHAPE_TICKS; i++) {
-        sum += magnitude_of(complex->slope[i]);
+        sum += abs_i32(complex->slope[i]);
     }
     return (uint8_t)((COSEN_TICK_MS * sum * sum) / (norm * norm));
 }

@@ -44,7 +44,7 @@ static void follow_wave(cosen_slow_t *slow, uint32_t slope)
     const uint32_t slope_q2 = (slow->slope_q2 >> 2U) + (3U * slope);
     const uint32_t drift_q3 = leaky_sum(slow->drift_q3, slope, 3U);
     const uint32_t above = ((slope_q2 >> 2U) > (drift_q3 >> 3U)) ? 1U : 0U;
-    const uint32_t size = apart(slope_q2 >> 2U, drift_q3 >> 3U);
+    const uint32_t size = abs_diff(slope_q2 >> 2U, drift_q3 >> 3U);
 
     slow->slope_q2 = slope_q2;
     slow->drift_q3 = drift_q3;
@@ -55,9 +55,9 @@ static void follow_wave(cosen_slow_t *slow, uint32_t slope)
     if ((above != slow->risen) && (size > (slow->swing_q4 >> 6U))) {
         slow->risen = above;
         if (above != 0U) {
-            const uint32_t jitter = apart(slow->since_cycle, slow->cycle_q2 / 4U);
+            const uint32_t jitter = abs_diff(slow->since_cycle, slow->cycle_q2 / 4U);
 
-            slow->jitter_q3 = leaky_sum(slow->jitter_q3, least_of(jitter, MOST_JITTER_TICKS), 3U);
+            slow->jitter_q3 = leaky_sum(slow->jitter_q3, min_u32(jitter, MOST_JITTER_TICKS), 3U);
             slow->cycle_q2 = leaky_sum(slow->cycle_q2, slow->since_cycle, 2U);
             slow->since_cycle = 0U;
         }
@@ -67,15 +67,15 @@ static void follow_wave(cosen_slow_t *slow, uint32_t slope)
 void cosen_slow_frame(cosen_slow_t *slow, uint32_t frame, uint32_t level_uv)
 {
     const uint32_t three_back_uv = slow->level_uv[(frame - 3U) % COSEN_SLOW_FRAMES];
-    const int32_t flutter_uv =
-        bend_of(slow->level_uv[(frame - 6U) % COSEN_SLOW_FRAMES], three_back_uv, level_uv);
+    const int32_t flutter_uv = second_difference(slow->level_uv[(frame - 6U) % COSEN_SLOW_FRAMES],
+                                                 three_back_uv, level_uv);
     const uint32_t change = (ZERO + level_uv) - slow->level_uv[frame % COSEN_SLOW_FRAMES];
 
     slow->level_uv[frame % COSEN_SLOW_FRAMES] = (uint16_t)level_uv;
-    slow->flutter_q5 = leaky_sum(slow->flutter_q5, magnitude_of(flutter_uv), 5U);
-    slow->change_q5 = leaky_sum(slow->change_q5, apart(change, ZERO), 5U);
+    slow->flutter_q5 = leaky_sum(slow->flutter_q5, abs_i32(flutter_uv), 5U);
+    slow->change_q5 = leaky_sum(slow->change_q5, abs_diff(change, ZERO), 5U);
     slow->trend_q3 = leaky_sum(slow->trend_q3, change, 3U);
-    slow->wander_q5 = leaky_sum(slow->wander_q5, apart(slow->trend_q3 >> 3U, ZERO), 5U);
+    slow->wander_q5 = leaky_sum(slow->wander_q5, abs_diff(slow->trend_q3 >> 3U, ZERO), 5U);
     follow_wave(slow, (ZERO + level_uv) - three_back_uv);
 }
 

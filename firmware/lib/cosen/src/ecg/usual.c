@@ -37,13 +37,13 @@ static void scale(const cosen_sketch_t *sketch, int16_t bend[COSEN_SKETCH_TICKS]
     uint32_t largest = 1U;
 
     for (uint32_t i = 0U; i < COSEN_SKETCH_TICKS; i++) {
-        largest = most_of(largest, magnitude_of(sketch->bend_uv[i]));
+        largest = max_u32(largest, abs_i32(sketch->bend_uv[i]));
     }
 
     const uint32_t gain_q13 = ((uint32_t)LARGEST << 13U) / largest;
 
     for (uint32_t i = 0U; i < COSEN_SKETCH_TICKS; i++) {
-        const uint32_t size = ((magnitude_of(sketch->bend_uv[i]) * gain_q13) >> 13U) & LARGEST;
+        const uint32_t size = ((abs_i32(sketch->bend_uv[i]) * gain_q13) >> 13U) & LARGEST;
 
         bend[i] = (int16_t)((sketch->bend_uv[i] < 0) ? -(int32_t)size : (int32_t)size);
     }
@@ -85,7 +85,7 @@ static match_t nearest(const cosen_usual_t *usual, const int16_t bend[COSEN_SKET
             const uint32_t likeness = (most * most) / ((energies / COSEN_ALL_ALIKE) + 1U);
 
             if (likeness > best.likeness) {
-                best.likeness = least_of(likeness, COSEN_ALL_ALIKE);
+                best.likeness = min_u32(likeness, COSEN_ALL_ALIKE);
                 best.shift = shift;
                 best.which = k;
             }
@@ -98,7 +98,7 @@ uint32_t cosen_usual_likeness(const cosen_usual_t *usual, const cosen_sketch_t *
 {
     uint32_t likeness = COSEN_ALL_ALIKE;
 
-    if (most_of(usual->trust[0], usual->trust[1]) >= KNOWN_FROM) {
+    if (max_u32(usual->trust[0], usual->trust[1]) >= KNOWN_FROM) {
         int16_t bend[COSEN_SKETCH_TICKS];
 
         scale(sketch, bend);
@@ -129,7 +129,7 @@ void cosen_usual_learn(cosen_usual_t *usual, const cosen_sketch_t *sketch)
 
     if (match.likeness >= SAME_FROM) {
         move_to(usual, match.which, &bend[match.shift], 1);
-        usual->trust[match.which] = (uint8_t)least_of(usual->trust[match.which] + 1U, MOST_TRUST);
+        usual->trust[match.which] = (uint8_t)min_u32(usual->trust[match.which] + 1U, MOST_TRUST);
     } else if (usual->trust[weaker] > 1U) {
         usual->trust[weaker]--;
     } else {
@@ -140,5 +140,5 @@ void cosen_usual_learn(cosen_usual_t *usual, const cosen_sketch_t *sketch)
 
 bool cosen_usual_settled(const cosen_usual_t *usual)
 {
-    return most_of(usual->trust[0], usual->trust[1]) >= MOST_TRUST;
+    return max_u32(usual->trust[0], usual->trust[1]) >= MOST_TRUST;
 }

@@ -99,7 +99,7 @@ static uint32_t remove_baseline(int16_t points[LEVEL_POINTS])
         const int32_t capped = (wave < MOST_WAVE) ? wave : MOST_WAVE;
 
         if ((i % 4U) == 0U) {
-            drift += (i > 0U) ? magnitude_of(baseline - earlier) : 0U;
+            drift += (i > 0U) ? abs_i32(baseline - earlier) : 0U;
             earlier = baseline;
         }
         sum -= points[i];
@@ -129,12 +129,12 @@ static sizes_t sizes_in(const int16_t *quarter)
     sizes_t sizes = {0U, 0U, 0U, 0U};
 
     for (uint32_t i = 0U; i < QUARTER; i++) {
-        sizes.slope += magnitude_of(slope_at(&quarter[i]));
-        sizes.bend += magnitude_of(bend_at(&quarter[i]));
+        sizes.slope += abs_i32(slope_at(&quarter[i]));
+        sizes.bend += abs_i32(bend_at(&quarter[i]));
     }
     for (uint32_t i = 0U; i < QUARTER; i++) {
-        sizes.size += magnitude_of(quarter[i + MARGIN]);
-        sizes.swing += magnitude_of(swing_at(&quarter[i]));
+        sizes.size += abs_i32(quarter[i + MARGIN]);
+        sizes.swing += abs_i32(swing_at(&quarter[i]));
     }
     return sizes;
 }
@@ -147,8 +147,8 @@ static sizes_t peaks_in(const int16_t *quarter, const sizes_t *sizes)
     sizes_t peaks = {0U, 0U, 0U, 0U};
 
     for (uint32_t i = 0U; i < QUARTER; i++) {
-        const uint32_t slope = magnitude_of(slope_at(&quarter[i]));
-        const uint32_t bend = magnitude_of(bend_at(&quarter[i]));
+        const uint32_t slope = abs_i32(slope_at(&quarter[i]));
+        const uint32_t bend = abs_i32(bend_at(&quarter[i]));
 
         peaks.slope += (slope > steep) ? slope : 0U;
         peaks.bend += (bend > sharp) ? bend : 0U;
@@ -194,7 +194,7 @@ static void add_signs(signs_t *signs, const int16_t *wave, uint32_t first, uint3
 
             above = (2U * above) + ((wave[at + i + MARGIN] > 0) ? 1U : 0U);
             rising = (2U * rising) + ((now > 0) ? 1U : 0U);
-            strong = (2U * strong) + ((magnitude_of(now) > weak) ? 1U : 0U);
+            strong = (2U * strong) + ((abs_i32(now) > weak) ? 1U : 0U);
         }
         signs->above[at / 32U] = above;
         signs->rising[at / 32U] = rising;
@@ -286,7 +286,7 @@ static uint8_t leakage(const int16_t *wave, const sizes_t *all)
     uint32_t left = 0U;
 
     for (uint32_t i = 0U; i < (WAVE_POINTS - LONGEST_HALF_PERIOD); i++) {
-        left += magnitude_of((int32_t)wave[i] + wave[i + lag]);
+        left += abs_i32((int32_t)wave[i] + wave[i + lag]);
     }
     return share(left, 2U * all->size);
 }
@@ -302,7 +302,7 @@ static uint8_t slope_skew(const int16_t *wave)
             balance += (slope > 0) ? 1 : -1;
         }
     }
-    return (uint8_t)magnitude_of(balance);
+    return (uint8_t)abs_i32(balance);
 }
 
 void cosen_vf_measure(const cosen_history_t *history, uint8_t measures[COSEN_VF_MEASURES])

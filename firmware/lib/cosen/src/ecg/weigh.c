@@ -19,8 +19,8 @@ static bool is_disturbed(const cosen_sense_t *sense, const cosen_peak_t *peak)
 static void count_junk(cosen_sense_t *sense, const cosen_peak_t *peak)
 {
     if (((2U * peak->height) > sense->signal) && (peak->likeness < JUNK_BELOW_LIKENESS)) {
-        if (apart(peak->height, sense->junk_height) > (peak->height >> JUNK_DIFFERS_SHIFT)) {
-            sense->junk = (uint16_t)least_of((uint32_t)sense->junk + JUNK_FRAMES, MOST_JUNK);
+        if (abs_diff(peak->height, sense->junk_height) > (peak->height >> JUNK_DIFFERS_SHIFT)) {
+            sense->junk = (uint16_t)min_u32((uint32_t)sense->junk + JUNK_FRAMES, MOST_JUNK);
         }
         sense->junk_height = peak->height;
     }
@@ -28,9 +28,9 @@ static void count_junk(cosen_sense_t *sense, const cosen_peak_t *peak)
 
 static uint32_t height_in_noise(const cosen_sense_t *sense, const cosen_peak_t *peak)
 {
-    const uint32_t height = least_of(peak->height, (NOISY_TALLEST_Q2 * sense->signal) >> 2U);
+    const uint32_t height = min_u32(peak->height, (NOISY_TALLEST_Q2 * sense->signal) >> 2U);
 
-    return most_of((height * most_of(least_of(peak->likeness, ALIKE), UNLIKE)) / ALIKE, 1U);
+    return max_u32((height * max_u32(min_u32(peak->likeness, ALIKE), UNLIKE)) / ALIKE, 1U);
 }
 
 static bool teaches(const cosen_sense_t *sense, const cosen_peak_t *peak)
@@ -70,7 +70,7 @@ bool cosen_sense_weigh(cosen_sense_t *sense, cosen_peak_t *peak)
         cosen_sketch_t sketch;
 
         cosen_peak_measure(envelope, peak, &sketch);
-        envelope->top = most_of(envelope->top, peak->height);
+        envelope->top = max_u32(envelope->top, peak->height);
         counts = !is_ripple(sense, peak->height);
         peak->valley = sense->noise.valley;
         peak->oscillates = cosen_envelope_oscillates(envelope);

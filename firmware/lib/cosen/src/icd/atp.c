@@ -36,10 +36,10 @@ static uint32_t steady_cycle_ms(const cosen_ring_t *ring)
     for (uint32_t age = 0U; age < CYCLE_WINDOW; age++) {
         const uint32_t interval_ms = cosen_ring_back(ring, age);
 
-        short_ms = least_of(short_ms, most_of(shortest_ms, interval_ms));
-        shortest_ms = least_of(shortest_ms, interval_ms);
-        long_ms = most_of(long_ms, least_of(longest_ms, interval_ms));
-        longest_ms = most_of(longest_ms, interval_ms);
+        short_ms = min_u32(short_ms, max_u32(shortest_ms, interval_ms));
+        shortest_ms = min_u32(shortest_ms, interval_ms);
+        long_ms = max_u32(long_ms, min_u32(longest_ms, interval_ms));
+        longest_ms = max_u32(longest_ms, interval_ms);
         sum_ms += interval_ms;
     }
     return ((long_ms - short_ms) <= STEADY_WITHIN_MS)
@@ -104,7 +104,7 @@ bool cosen_atp_covers(cosen_atp_t *atp, uint32_t interval_ms)
 {
     const bool covers = atp->left_ms > 0U;
 
-    atp->left_ms = (uint16_t)(atp->left_ms - least_of(interval_ms, atp->left_ms));
+    atp->left_ms = (uint16_t)(atp->left_ms - min_u32(interval_ms, atp->left_ms));
     return covers;
 }
 
@@ -112,7 +112,7 @@ bool cosen_atp_sped_up(cosen_atp_t *atp, const cosen_icd_config_t *config, const
 {
     const uint32_t cycle_ms = atp->cycle_ms;
     const uint32_t faster_ms =
-        most_of(cycle_ms - (cycle_ms >> FASTER_SHIFT), most_of(config->ceiling_ms, config->vf_ms));
+        max_u32(cycle_ms - (cycle_ms >> FASTER_SHIFT), max_u32(config->ceiling_ms, config->vf_ms));
     const bool sped_up = cosen_rate_count(ring, COSEN_VETO_WINDOW, faster_ms) >= MOST_OF_WINDOW;
 
     if (sped_up) {

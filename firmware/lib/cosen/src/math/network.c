@@ -34,7 +34,7 @@ static inline void normalise(uint32_t *mantissa, uint32_t *whole, uint32_t bits)
     }
 }
 
-int32_t cosen_octaves(uint32_t value)
+int32_t cosen_log2_q8(uint32_t value)
 {
     /* The logarithm of 1 + f exceeds f by nearly 0.345 f (1 - f). */
     const uint32_t bulge_q8 = 88U;

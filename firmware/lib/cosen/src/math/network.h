@@ -9,7 +9,7 @@
 
 #define NETWORK_MOST_INPUTS 24U
 #define NETWORK_MOST_UNITS 16U
-#define OCTAVE 256 /* what cosen_octaves adds when its argument doubles */
+#define OCTAVE 256 /* what cosen_log2_q8 adds when its argument doubles */
 
 typedef struct {
     const int8_t *weights; /* `inputs` for the first unit, then for the second, and so on */
@@ -24,9 +24,9 @@ typedef struct {
 int32_t cosen_network_score(const network_t *network, const uint8_t *features);
 
 /* OCTAVE times log2(value), to within 5. A value of 0 counts as 1. */
-int32_t cosen_octaves(uint32_t value);
+int32_t cosen_log2_q8(uint32_t value);
 
-static inline int32_t held_within(int32_t value, int32_t least, int32_t most)
+static inline int32_t clamp(int32_t value, int32_t least, int32_t most)
 {
     const int32_t raised = (value < least) ? least : value;
 
@@ -35,7 +35,7 @@ static inline int32_t held_within(int32_t value, int32_t least, int32_t most)
 
 static inline uint8_t as_feature(int32_t value)
 {
-    return (uint8_t)held_within(value, 0, 255);
+    return (uint8_t)clamp(value, 0, 255);
 }
 
 /* A feature that has a sign, about 128. */

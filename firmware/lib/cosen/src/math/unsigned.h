@@ -4,22 +4,22 @@
 
 #include <stdint.h>
 
-static inline uint32_t least_of(uint32_t a, uint32_t b)
+static inline uint32_t min_u32(uint32_t a, uint32_t b)
 {
     return (a < b) ? a : b;
 }
 
-static inline uint32_t most_of(uint32_t a, uint32_t b)
+static inline uint32_t max_u32(uint32_t a, uint32_t b)
 {
     return (a > b) ? a : b;
 }
 
-static inline uint32_t magnitude_of(int32_t value)
+static inline uint32_t abs_i32(int32_t value)
 {
     return (uint32_t)((value < 0) ? -value : value);
 }
 
-static inline uint32_t apart(uint32_t a, uint32_t b)
+static inline uint32_t abs_diff(uint32_t a, uint32_t b)
 {
     return (a > b) ? (a - b) : (b - a);
 }
@@ -31,7 +31,7 @@ static inline uint32_t leaky_sum(uint32_t sum, uint32_t value, uint32_t shift)
 }
 
 /* The second difference of three levels. */
-static inline int32_t bend_of(uint32_t before, uint32_t middle, uint32_t after)
+static inline int32_t second_difference(uint32_t before, uint32_t middle, uint32_t after)
 {
     const uint32_t outer = before + after;
 

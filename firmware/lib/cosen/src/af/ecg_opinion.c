@@ -76,10 +76,10 @@ static void measure_intervals(const cosen_ecg_opinion_t *opinion, uint32_t befor
     uint32_t nearest_pair = UINT16_MAX;
 
     for (uint32_t lag = 1U; lag <= LAGS; lag++) {
-        const uint32_t one = apart(x[lag], x[0]);
+        const uint32_t one = abs_diff(x[lag], x[0]);
 
-        nearest = least_of(nearest, one);
-        nearest_pair = least_of(nearest_pair, one + apart(x[lag + 1U], x[1]));
+        nearest = min_u32(nearest, one);
+        nearest_pair = min_u32(nearest_pair, one + abs_diff(x[lag + 1U], x[1]));
     }
     measures[INTERVAL] = interval_feature((int32_t)x[0]);
     if (before >= 1U) {
@@ -89,11 +89,11 @@ static void measure_intervals(const cosen_ecg_opinion_t *opinion, uint32_t befor
         measures[NEAREST_PAIR] = difference_feature(nearest_pair);
     }
     if (opinion->since_ventricular >= TWO_CLEAN) {
-        measures[JUMP] = difference_feature(apart(x[0], x[1]));
-        measures[STEADY] = (apart(x[0], x[1]) < STEADY_OCTAVES) ? 255U : 0U;
+        measures[JUMP] = difference_feature(abs_diff(x[0], x[1]));
+        measures[STEADY] = (abs_diff(x[0], x[1]) < STEADY_OCTAVES) ? 255U : 0U;
     }
     if (opinion->since_ventricular >= THREE_CLEAN) {
-        measures[CURVE] = difference_feature(apart((uint32_t)x[0] + x[2], 2U * (uint32_t)x[1]));
+        measures[CURVE] = difference_feature(abs_diff((uint32_t)x[0] + x[2], 2U * (uint32_t)x[1]));
     }
 }
 
@@ -110,12 +110,12 @@ static void opinion_take(cosen_ecg_opinion_t *opinion, uint32_t interval_ms, uin
     for (uint32_t k = COSEN_OPINION_INTERVALS - 1U; k > 0U; k--) {
         opinion->intervals[k] = (before > 0U) ? opinion->intervals[k - 1U] : 0U;
     }
-    opinion->intervals[0] = (uint16_t)cosen_octaves(least_of(interval_ms, MONITOR_LONGEST_MS));
+    opinion->intervals[0] = (uint16_t)cosen_log2_q8(min_u32(interval_ms, MONITOR_LONGEST_MS));
     if (opinion->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR) {
         opinion->since_ventricular = 0U;
     } else {
         opinion->since_ventricular =
-            (uint8_t)least_of((uint32_t)opinion->since_ventricular + 1U, THREE_CLEAN);
+            (uint8_t)min_u32((uint32_t)opinion->since_ventricular + 1U, THREE_CLEAN);
     }
     measure_beat(opinion, measures);
     measure_intervals(opinion, before, measures);
@@ -138,8 +138,8 @@ static void opinion_take(cosen_ecg_opinion_t *opinion, uint32_t interval_ms, uin
 static uint32_t average(const cosen_ecg_opinion_t *opinion, uint32_t own, uint32_t reach,
                         uint32_t count, uint8_t *means)
 {
-    const uint32_t newest = own - least_of(own, reach);
-    const uint32_t end = least_of(own + reach + 1U, COSEN_OPINION_PIECES);
+    const uint32_t newest = own - min_u32(own, reach);
+    const uint32_t end = min_u32(own + reach + 1U, COSEN_OPINION_PIECES);
     uint32_t beats = 0U;
 
     /* At most 2 * WIDE_PIECES + 1 rounds. */

@@ -19,7 +19,7 @@ void cosen_flutter_follow(cosen_flutter_t *flutter, const cosen_ring_t *ring, ui
 /* A difference as a feature: 0 for none, and 32 more for each doubling once it is well over 4. */
 static inline uint8_t difference_feature(uint32_t difference)
 {
-    return as_feature((cosen_octaves(difference + 4U) / 8) - 64);
+    return as_feature((cosen_log2_q8(difference + 4U) / 8) - 64);
 }
 
 /* An interval, given in octaves, as a feature: 0 at 256 ms, and 255 at 2 s. */

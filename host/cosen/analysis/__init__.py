@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cosen.findings import Findings, from_trace
 from cosen.io import Recording
+from cosen.methods.windows import Profile
 from cosen.native import lib, monitor
 from cosen.native.methods import within
 from cosen.native.settings import resolve, table
@@ -17,7 +18,6 @@ from cosen.native.trace import Trace
 from cosen.reading import Source, opened, sensed_in, unpack
 from cosen.targets import Progress, Target
 from cosen.targets.native import NativeTarget
-from cosen.windows import Profile
 
 DETECTORS = table()["detector"].choices
 DEFAULT_DETECTOR: str = resolve()["detector"]

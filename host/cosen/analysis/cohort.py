@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from cosen import batch
+from cosen._util import batch
 from cosen.analysis import Analysis, analyze, detector_settings, from_rows
-from cosen.checkpoint import Checkpoint
 from cosen.errors import InputError, SetupError
+from cosen.io.checkpoint import Checkpoint
 from cosen.native.settings import resolve
 from cosen.reading import Source, read
 

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosen.analysis import DEFAULT_DETECTOR, Label, analyze
+from cosen.methods.windows import Profile, c_profile, sliding
 from cosen.native import methods, monitor
 from cosen.reading import Source, opened, sensed_in
-from cosen.windows import Profile, c_profile, sliding
 
 
 def score(

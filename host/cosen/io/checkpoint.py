@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from cosen import atomic
-from cosen._version import __version__
+from cosen._util import atomic
+from cosen._util.version import __version__
 from cosen.errors import InputError
 from cosen.io.companions import files_of
 

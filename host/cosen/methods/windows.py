@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cosen._util.intervals import as_intervals
 from cosen.errors import InputError
-from cosen.intervals import as_intervals
 from cosen.native import ffi, lib, pointer, vectors
 from cosen.native.methods import LIMITS_MS, within
 from cosen.native.settings import to_struct

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cosen.formatting.phrases import printable
+from cosen._util.formatting.phrases import printable
 
 Rows = Sequence[Sequence[str]]
 

@@ -20,7 +20,7 @@ static cosen_span_t give(cosen_rhythm_t *rhythm, uint32_t count, int32_t score)
 static cosen_span_t review(cosen_rhythm_t *rhythm, const cosen_ring_t *ring, bool run_ended)
 {
     const uint32_t count =
-        least_of((uint32_t)rhythm->told - (uint32_t)rhythm->given, COSEN_MONITOR_BLOCK);
+        min_u32((uint32_t)rhythm->told - (uint32_t)rhythm->given, COSEN_MONITOR_BLOCK);
     const int32_t first = cosen_monitor_score(&rhythm->monitor, rhythm->given);
     int32_t score = first;
 

@@ -9,20 +9,30 @@ from typing import Any
 
 #: An old module, or "module:name" for a name that left one, and the module that has it now.
 MOVED = {
+    "atomic": "_util.atomic",
+    "batch": "_util.batch",
+    "checkpoint": "io.checkpoint",
+    "cohort": "analysis.cohort",
     "cycles.image": "targets.arm.image",
     "cycles.machine": "targets.arm.machine",
+    "entropy": "methods.entropy",
     "evaluation.af_plots": "evaluation.af.plots",
     "evaluation.af_summary": "evaluation.af.summary",
     "evaluation.af_tables": "evaluation.af.tables",
     "evaluation.beats": "evaluation.ecg.beats",
     "evaluation.ecg_tables": "evaluation.ecg.tables",
     "evaluation.episodes": "evaluation.af.episodes",
-    "evaluation.metrics": "metrics",
+    "evaluation.metrics": "_util.metrics",
     "evaluation.shocks": "evaluation.ecg.shocks",
     "evaluation.verdicts": "evaluation.ecg.verdicts",
     "evaluation.veto_protocols": "evaluation.veto.protocols",
     "evaluation.veto_stress": "evaluation.veto.stress",
     "evaluation.veto_tables": "evaluation.veto.tables",
+    "following": "live.following",
+    "formatting": "_util.formatting",
+    "formatting.columns": "_util.formatting.columns",
+    "formatting.phrases": "_util.formatting.phrases",
+    "intervals": "_util.intervals",
     "io.body": "io.text.row_reader",
     "io.cells": "io.text.numerals",
     "io.columns": "io.text.columns",
@@ -38,14 +48,22 @@ MOVED = {
     "io.wfdb_annotations": "io.wfdb.annotations",
     "io.wfdb_record": "io.wfdb.record",
     "io:read": "reading",
+    "metrics": "_util.metrics",
+    "playback": "live.playback",
     "report.closeups": "report.page.closeups",
-    "report.columns": "formatting.columns",
+    "report.columns": "_util.formatting.columns",
     "report.density": "report.page.density",
     "report.findings": "report.page.highlights",
     "report.html": "report.page.html",
     "report.svg": "report.page.svg",
     "report.timeline": "report.page.timeline",
-    "report.words": "formatting.phrases",
+    "report.words": "_util.formatting.phrases",
+    "scores": "analysis.scores",
+    "sixteen": "methods.sixteen",
+    "stream": "live.stream",
+    "synthetic": "heart.synthetic",
+    "trend": "methods.trend",
+    "windows": "methods.windows",
 }
 
 
@@ -83,4 +101,5 @@ class _OldPaths:
         sys.modules[module.__name__] = _home(module.__name__) or module
 
 
-sys.meta_path.append(_OldPaths())
+# First in line, or a module inside a moved package would be loaded a second time.
+sys.meta_path.insert(0, _OldPaths())

@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cosen import icd
+from cosen._util.intervals import as_flags, as_intervals
 from cosen.analysis import Analysis, Episode, Label, Tally, detector_settings, from_rows
 from cosen.ecg import Beats, Sensor
 from cosen.errors import InputError
 from cosen.findings import KINDS, Finding
-from cosen.intervals import as_flags, as_intervals
+from cosen.methods.windows import Profile
 from cosen.native import ffi, lib, pointer
 from cosen.native.sensed import joined, records_pointer
 from cosen.native.settings import resolve, to_struct
 from cosen.native.trace import trace_of
-from cosen.windows import Profile
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen.stream import Stream
+from cosen.live.stream import Stream
 from cosen.targets.watching import TRACE_STEP_MS, Update
 
 _PIECE_S = 0.2  # of an ECG, for each moment

@@ -27,12 +27,12 @@ static void read_block(const cosen_ring_t *ring, uint32_t waiting, block_t *bloc
     block->total_ms = 0U;
     block->jumps_ms = 0U;
     for (uint32_t i = 0U; i < COSEN_MONITOR_BLOCK; i++) {
-        const uint32_t ms = least_of(cosen_ring_back(ring, waiting - 1U - i), MONITOR_LONGEST_MS);
+        const uint32_t ms = min_u32(cosen_ring_back(ring, waiting - 1U - i), MONITOR_LONGEST_MS);
 
         block->interval_ms[i] = (uint16_t)ms;
         block->total_ms += ms;
         if (i > 0U) {
-            block->jumps_ms += apart(ms, block->interval_ms[i - 1U]);
+            block->jumps_ms += abs_diff(ms, block->interval_ms[i - 1U]);
         }
     }
 }
@@ -63,7 +63,7 @@ static uint32_t followed(uint32_t mean_q8, uint32_t value, uint32_t shift)
 static void look_ahead(const cosen_ring_t *ring, uint32_t waiting, const block_t *own,
                        uint32_t own_drift_ms, uint8_t *features)
 {
-    const uint32_t count = least_of((waiting / COSEN_MONITOR_BLOCK) - 1U, AHEAD_BLOCKS);
+    const uint32_t count = min_u32((waiting / COSEN_MONITOR_BLOCK) - 1U, AHEAD_BLOCKS);
     uint32_t drift_ms = own_drift_ms;
     uint32_t jumps_ms = own->jumps_ms;
     uint32_t total_ms = own->total_ms;
@@ -79,7 +79,7 @@ static void look_ahead(const cosen_ring_t *ring, uint32_t waiting, const block_t
             block_t block;
 
             read_block(ring, waiting - (k * COSEN_MONITOR_BLOCK), &block);
-            drift_ms += apart(block.total_ms, before_ms);
+            drift_ms += abs_diff(block.total_ms, before_ms);
             jumps_ms += block.jumps_ms;
             total_ms += block.total_ms;
             before_ms = block.total_ms;
@@ -90,7 +90,7 @@ static void look_ahead(const cosen_ring_t *ring, uint32_t waiting, const block_t
     }
     features[0] = difference_feature(drift_ms);
     features[1] = difference_feature(jumps_ms / 4U);
-    features[2] = as_signed_feature(cosen_octaves(total_ms) - cosen_octaves(own->total_ms));
+    features[2] = as_signed_feature(cosen_log2_q8(total_ms) - cosen_log2_q8(own->total_ms));
 }
 
 /* Three features of the past: the block's level beside those of sinus rhythm and of the last AF,
@@ -156,7 +156,7 @@ void cosen_flutter_follow(cosen_flutter_t *flutter, const cosen_ring_t *ring, ui
     read_block(ring, waiting, &block);
     sort(block.interval_ms);
     middle_ms = ((uint32_t)sorted_ms[2] + sorted_ms[3] + sorted_ms[4] + sorted_ms[5]) / 4U;
-    level = cosen_octaves(middle_ms);
+    level = cosen_log2_q8(middle_ms);
     if (!flutter->started) {
         keep(flutter, &block, middle_ms);
         flutter->middle_q8 = middle_ms << 8U;
@@ -164,27 +164,27 @@ void cosen_flutter_follow(cosen_flutter_t *flutter, const cosen_ring_t *ring, ui
         flutter->af_q8 = flutter->sinus_q8;
     }
     flutter->middle_q8 = followed(flutter->middle_q8, middle_ms, 4U);
-    drift_ms = apart(block.total_ms, flutter->total_ms);
+    drift_ms = abs_diff(block.total_ms, flutter->total_ms);
 
     features[0] = as_feature(-score / SCORE_PER_STEP);
     features[1] = interval_feature(level);
     features[2] = difference_feature(sorted_ms[7] - middle_ms);
     features[3] = difference_feature(middle_ms - sorted_ms[0]);
-    features[4] = difference_feature(apart(sorted_ms[5], sorted_ms[2]));
+    features[4] = difference_feature(abs_diff(sorted_ms[5], sorted_ms[2]));
     /* An ectopic beat moves the mean or the middle, and seldom both. */
     features[5] = difference_feature(
-        least_of(drift_ms, COSEN_MONITOR_BLOCK * apart(middle_ms, flutter->middle_ms)));
+        min_u32(drift_ms, COSEN_MONITOR_BLOCK * abs_diff(middle_ms, flutter->middle_ms)));
     look_ahead(ring, waiting, &block, drift_ms, &features[6]);
     remember(flutter, (uint32_t)level, score > 0, &features[9]);
 
     values[0] = features[2];
     values[1] = features[3];
     values[2] = difference_feature(block.jumps_ms / 4U);
-    values[3] = difference_feature(
-        least_of(apart(sorted_ms[1], flutter->short_ms), apart(sorted_ms[6], flutter->long_ms)));
+    values[3] = difference_feature(min_u32(abs_diff(sorted_ms[1], flutter->short_ms),
+                                           abs_diff(sorted_ms[6], flutter->long_ms)));
     values[4] = features[5];
     values[5] = features[5];
-    values[6] = difference_feature(4U * apart(middle_ms, flutter->middle_q8 >> 8U));
+    values[6] = difference_feature(4U * abs_diff(middle_ms, flutter->middle_q8 >> 8U));
     values[7] = (score > 0) ? 255U : 0U;
     values[8] = values[7];
     average(flutter, values);

@@ -1,0 +1,1 @@
+"""Small helpers that know nothing of hearts, files' formats or devices."""

@@ -165,26 +165,31 @@ def test_a_loop_with_no_limit_is_an_error_that_names_it(program):
         watched(program, *RUNS["window"], {place: None})
 
 
-def test_limits_are_read_from_comments(tmp_path, tool):
+def test_limits_are_read_from_annotations_and_never_from_comments(tmp_path, tool):
     tool("arm-none-eabi-gcc")
     source = """#include "cosen/ring.h"
 #define SPARE ((uint32_t)2U)
 void f(void)
 {
-    /* A reason. At most COSEN_RING_CAPACITY / SPARE + 1
-     * rounds in all. */
+    LOOP_BOUND_TOTAL(COSEN_RING_CAPACITY / SPARE + 1); /* A reason. */
+    /*@ loop unroll 41; */
     while (g()) {
+        /* At most 3 rounds, as in
+           LOOP_BOUND(3); */
         do {
         } while (g());
     }
-    /* At most 1,194 rounds. */
+    LOOP_BOUND(1194);
     for (;;) {
     }
 }
 """
     (tmp_path / "f.c").write_text(source)
     found = [(loop.place, loop.limit) for loop in limits.read_loops(tmp_path / "f.c")]
-    assert found == [("f.c:7", Limit(41, True)), ("f.c:8", None), ("f.c:12", Limit(1194))]
-    (tmp_path / "f.c").write_text(source.replace("1,194", "a few"))
-    with pytest.raises(TargetError, match=r"f\.c:12: the limit 'a few' is not a number"):
+    assert found == [("f.c:7", Limit(41, True)), ("f.c:10", None), ("f.c:14", Limit(1194))]
+    (tmp_path / "f.c").write_text(source.replace("1194", "a few"))
+    with pytest.raises(TargetError, match=r"f\.c:13: the limit 'a few' is not a number"):
+        limits.read_loops(tmp_path / "f.c")
+    (tmp_path / "f.c").write_text(source.replace("(1194);", "(1194);\n    g();"))
+    with pytest.raises(TargetError, match=r"f\.c:13: the bound is not just above a loop"):
         limits.read_loops(tmp_path / "f.c")

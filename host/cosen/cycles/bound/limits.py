@@ -1,8 +1,7 @@
 """The limits that the C source states for its loops, and the machine loop that each belongs to.
 
-A limit is a comment above the loop with the words "At most N rounds", where N may be an expression
-of macros. "At most N rounds in all" holds for the sum over a whole step, however often it enters.
-"At most N calls in all" says the same of the call below it.
+A limit is `LOOP_BOUND(N);`, `LOOP_BOUND_TOTAL(N);` or `CALL_BOUND_TOTAL(N);` just above its loop or
+call, as the library's math/compile_time.h defines them. Comments are never read.
 """
 
 import ast
@@ -19,8 +18,9 @@ from cosen.cycles.bound.flow import Block, Loop, loops_in
 from cosen.errors import TargetError
 from cosen.targets.firmware import find_program, project
 
-_ROUNDS = re.compile(r"At most ([^.]+?) rounds?( in all)?\b")
-_CALLS = re.compile(r"At most ([^.]+?) calls? in all")
+_BOUND = re.compile(r" +(LOOP|CALL)_BOUND(_TOTAL)?\((.+)\);")
+_LOOP = re.compile(r"( +)(for \(|while \(|do \{)")
+_COMMENT = re.compile(r"/\*.*?\*/|//[^\n]*", re.DOTALL)
 _ARITHMETIC: dict[type, Callable[[int, int], int]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -70,7 +70,7 @@ def _number(node: ast.expr) -> int:
 
 def _evaluate(expression: str, file: Path, line: int) -> int:
     """An expression of whole numbers and of the macros that `file` sees."""
-    text = expression.replace(",", "")
+    text = expression
     if not text.isdigit():
         compiler = find_program("arm-none-eabi-gcc", "gcc-arm-none-eabi")
         include = project() / "firmware" / "lib" / "cosen" / "include"
@@ -85,32 +85,46 @@ def _evaluate(expression: str, file: Path, line: int) -> int:
         raise TargetError(f"{file.name}:{line}: the limit {expression!r} is not a number") from None
 
 
-def _comment_above(lines: list[str], index: int) -> str:
-    start = index
-    while start and lines[start - 1].lstrip().startswith(("/*", "* ", "*/")):
-        start -= 1
-    return " ".join(line.strip().removeprefix("* ") for line in lines[start:index])
+def _code(file: Path) -> list[str]:
+    """The file's lines, without their comments."""
+    text = file.read_text(encoding="utf-8")
+    return _COMMENT.sub(lambda comment: re.sub(".", " ", comment[0]), text).splitlines()
+
+
+def _stated(file: Path, lines: list[str]) -> dict[int, Limit]:
+    """Each limit, by the index of the line of its loop or call."""
+    limits = {}
+    for index, line in enumerate(lines):
+        if stated := _BOUND.match(line):
+            below = next(
+                i for i in range(index + 1, len(lines)) if re.match(r" *(?!UNROLL)\S", lines[i])
+            )
+            is_loop = bool(_LOOP.match(lines[below]))
+            if is_loop != (stated[1] == "LOOP") or ("(" not in lines[below] and not is_loop):
+                raise TargetError(
+                    f"{file.name}:{index + 1}: the bound is not just above a {stated[1].lower()}"
+                )
+            limits[below] = Limit(_evaluate(stated[3], file, index + 1), bool(stated[2]))
+    return limits
 
 
 def read_loops(file: Path) -> list[SourceLoop]:
     """It relies on clang-format: a loop ends at the first brace with its own indentation."""
-    lines, found = file.read_text(encoding="utf-8").splitlines(), []
+    lines, found = _code(file), []
+    limits = _stated(file, lines)
 
     def find(start: int, pattern: str) -> int:
         return next(i for i in range(start, len(lines)) if re.search(pattern, lines[i]))
 
     for index, line in enumerate(lines):
-        if opening := re.match(r"( +)(for \(|while \(|do \{)", line):
+        if opening := _LOOP.match(line):
             closing = find(index, rf"^{opening[1]}\}}")
             if opening[2] == "do {":
                 control = range(closing, find(closing, r"\);") + 1)
             else:
                 control = range(index, find(index, r"\) \{") + 1)
-            limit = None
-            if stated := _ROUNDS.search(_comment_above(lines, index)):
-                limit = Limit(_evaluate(stated[1], file, index + 1), bool(stated[2]))
             numbered = frozenset((file.name, i + 1) for i in control)
-            found.append(SourceLoop(file.name, index + 1, closing + 1, numbered, limit))
+            found.append(SourceLoop(file.name, index + 1, closing + 1, numbered, limits.get(index)))
     return found
 
 
@@ -125,13 +139,23 @@ def _loops_of(name: str) -> list[SourceLoop]:
     return [loop for file in _files(name) for loop in read_loops(file)]
 
 
+@cache
+def _calls_of(name: str) -> dict[int, Limit]:
+    """The limits of a file's calls, by the number of their line."""
+    return {
+        index + 1: limit
+        for file in _files(name)
+        for lines in [_code(file)]
+        for index, limit in _stated(file, lines).items()
+        if not _LOOP.match(lines[index])
+    }
+
+
 def limit_of_call(call: Block, debug: DebugInfo) -> tuple[str, Limit | None]:
     """Where the call that ends this block is, and the limit that is stated for it."""
     for name, line in debug.lines(call.end - 2, call.end)[-1:]:
-        for file in _files(name):
-            comment = _comment_above(file.read_text(encoding="utf-8").splitlines(), line - 1)
-            if stated := _CALLS.search(comment):
-                return f"{name}:{line}", Limit(_evaluate(stated[1], file, line), in_all=True)
+        if limit := _calls_of(name).get(line):
+            return f"{name}:{line}", limit
     return "", None
 
 

@@ -211,9 +211,7 @@ class _Pass:
                 del waiting[loop.head]
                 break
             if not limit and rounds == MOST_COUNTED_ROUNDS:
-                raise NoLimit(
-                    f'the loop at {place} has no limit: put "At most N rounds" in its comment'
-                )
+                raise NoLimit(f"the loop at {place} has no limit: put LOOP_BOUND(N); above it")
             if limit and limit.in_all and before:
                 self._pay_later(place, limit, waiting[loop.head], before)
             rounds += 1

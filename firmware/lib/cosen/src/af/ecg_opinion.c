@@ -142,15 +142,15 @@ static uint32_t average(const cosen_ecg_opinion_t *opinion, uint32_t own, uint32
     const uint32_t end = min_u32(own + reach + 1U, COSEN_OPINION_PIECES);
     uint32_t beats = 0U;
 
-    /* At most 2 * WIDE_PIECES + 1 rounds. */
+    LOOP_BOUND(2 * WIDE_PIECES + 1);
     for (uint32_t k = newest; k < end; k++) {
         beats += opinion->piece[k].count;
     }
-    /* At most COSEN_OPINION_MEASURES rounds. */
+    LOOP_BOUND(COSEN_OPINION_MEASURES);
     for (uint32_t i = 0U; i < count; i++) {
         uint32_t sum = 0U;
 
-        /* At most 2 * WIDE_PIECES + 1 rounds. */
+        LOOP_BOUND(2 * WIDE_PIECES + 1);
         for (uint32_t k = newest; k < end; k++) {
             sum += (uint32_t)opinion->piece[k].mean[i] * opinion->piece[k].count;
         }

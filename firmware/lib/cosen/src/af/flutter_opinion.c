@@ -43,7 +43,7 @@ static void sort(uint16_t *values)
         const uint16_t value = values[i];
         uint32_t place = i;
 
-        /* At most COSEN_MONITOR_BLOCK - 1 rounds. */
+        LOOP_BOUND(COSEN_MONITOR_BLOCK - 1);
         while ((place > 0U) && (values[place - 1U] > value)) {
             values[place] = values[place - 1U];
             place--;
@@ -74,7 +74,7 @@ static void look_ahead(const cosen_ring_t *ring, uint32_t waiting, const block_t
         drift_ms = 0U;
         jumps_ms = 0U;
         total_ms = 0U;
-        /* At most AHEAD_BLOCKS rounds. */
+        LOOP_BOUND(AHEAD_BLOCKS);
         for (uint32_t k = 1U; k <= count; k++) {
             block_t block;
 

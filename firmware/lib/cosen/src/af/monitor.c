@@ -215,7 +215,7 @@ static void score_oldest(cosen_monitor_t *monitor, uint32_t count)
     uint8_t later[COSEN_MONITOR_CHANNELS];
 
     carry_nothing(later);
-    /* At most COSEN_MONITOR_SLOTS rounds. */
+    LOOP_BOUND(COSEN_MONITOR_SLOTS);
     for (uint32_t left = monitor->waiting; left > 0U; left--) {
         cosen_monitor_block_t *block = waiting_block(monitor, left - 1U);
 
@@ -235,7 +235,7 @@ static cosen_span_t tell(cosen_monitor_t *monitor, uint32_t scored)
     uint32_t blocks = 1U;
     cosen_span_t span;
 
-    /* At most COSEN_MONITOR_SLOTS rounds in all, since each block is told once. */
+    LOOP_BOUND_TOTAL(COSEN_MONITOR_SLOTS); /* Each block is told once. */
     while ((blocks < scored) && ((waiting_block(monitor, blocks)->score > 0) == is_af)) {
         blocks++;
     }
@@ -304,10 +304,10 @@ static cosen_span_t monitor_drain(void *state, const cosen_ring_t *ring)
     (void)ring;
     if (!monitor->draining && (monitor->waiting > 0U)) {
         if (monitor->filled < HEAD_BEAT) {
-            /* At most 1 call in all. */
+            CALL_BOUND_TOTAL(1);
             start_head(monitor);
         }
-        /* At most 1 call in all. */
+        CALL_BOUND_TOTAL(1);
         score_oldest(monitor, monitor->waiting);
     }
     monitor->draining = true; /* until the next run starts */

@@ -254,7 +254,7 @@ void cosen_monitor_series(const uint16_t *intervals_ms, uint32_t blocks, int32_t
             done += note(&monitor, cosen_monitor_push_block(&monitor), &scores[done]);
         }
     }
-    /* At most COSEN_MONITOR_SLOTS rounds. */
+    LOOP_BOUND(COSEN_MONITOR_SLOTS);
     while (done < blocks) {
         done += note(&monitor, detector.drain(&monitor, NULL), &scores[done]);
     }

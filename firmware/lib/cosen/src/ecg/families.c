@@ -1,4 +1,5 @@
 /* Sorts complexes into a few families by shape, and tells which family is the normal one. */
+#include "../math/compile_time.h"
 #include "labeller_parts.h"
 
 #define SHIFT_MS 5U      /* how far sensing may misplace the middle of a complex */
@@ -27,7 +28,7 @@ void cosen_points_read(const cosen_history_t *history, uint32_t start_ms, uint32
     uint32_t first = cosen_history_at(history, tick);
     uint32_t second = cosen_history_at(history, tick + 1U);
 
-    /* At most COSEN_OUTLINE_POINTS rounds. */
+    LOOP_BOUND(COSEN_OUTLINE_POINTS);
     for (uint32_t i = 0U; i < count; i++) {
         const uint32_t third = cosen_history_at(history, tick + 2U);
         const uint32_t fourth = cosen_history_at(history, tick + 3U);

@@ -34,7 +34,7 @@ static uint32_t swing_uv(const cosen_history_t *history, uint32_t last, uint32_t
     uint32_t low = cosen_history_at(history, last);
     uint32_t high = low;
 
-    /* At most MOST_TICKS rounds. */
+    LOOP_BOUND(MOST_TICKS);
     for (uint32_t age = before; age > 0U; age--) {
         const uint32_t level = cosen_history_at(history, last - age);
 

@@ -1,6 +1,7 @@
 /* Samples at any rate into ticks of 8 ms: each is the mean of the samples' staircase. */
 #include "cosen/envelope.h"
 
+#include "../math/compile_time.h"
 #include "sense_parts.h"
 
 /* `room` is what the tick still lacks, at most one sample. The sample that straddles two ticks is
@@ -43,7 +44,7 @@ uint32_t cosen_envelope_samples(cosen_envelope_t *envelope, const int16_t *sampl
     uint32_t taken = 0U;
     bool framed = false;
 
-    /* At most COSEN_SENSE_FRAME_SAMPLES rounds. */
+    LOOP_BOUND(COSEN_SENSE_FRAME_SAMPLES);
     while (!framed && (taken < count)) {
         const int32_t sample_uv = samples_uv[taken];
         const uint32_t level_uv = (uint32_t)sample_uv + bias_uv;

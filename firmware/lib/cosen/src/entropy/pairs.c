@@ -120,7 +120,7 @@ uint32_t cosen_grid_above(const cosen_profile_t *profile, uint32_t distance)
     if (half_ms >= r_half_ms) {
         /* A Cortex-M0 cannot divide. The reciprocal is rounded down, so a few steps remain. */
         r_half_ms += (((half_ms - r_half_ms) * profile->steps_q15) >> 15U) * step;
-        /* At most 5 rounds. */
+        LOOP_BOUND(5);
         do {
             r_half_ms += step;
         } while (r_half_ms <= half_ms);

@@ -54,7 +54,7 @@ static uint32_t pulses_in_charge(const cosen_icd_config_t *config, uint32_t cycl
     uint32_t needed_centi = 100U * (SPARE_MS + (SPARE_CYCLES * cycle_ms));
     uint32_t pulses = 0U;
 
-    /* At most COSEN_ICD_MAX_PULSES rounds. */
+    LOOP_BOUND(COSEN_ICD_MAX_PULSES);
     while ((pulses < config->atp_pulses) && (needed_centi <= room_centi)) {
         needed_centi += cycle_ms * config->atp_percent;
         pulses++;

@@ -1,4 +1,5 @@
-/* Assertions that the compiler checks, for sizes that two files must agree on, and hints to it. */
+/* Assertions that the compiler checks, for sizes that two files must agree on, hints to it, and the
+ * loop bounds that the proof of cycles reads. */
 #ifndef COSEN_COMPILE_TIME_H
 #define COSEN_COMPILE_TIME_H
 
@@ -8,6 +9,14 @@
 
 /* The length of an array that is a member of a struct. */
 #define MEMBER_LENGTH(type, member) (sizeof(((type *)0)->member) / sizeof(((type *)0)->member[0]))
+
+/* `cosen cycles` proves its bound from these. They make no code. Each is a statement on one line,
+ * just above its loop or call, and `most` is made of whole numbers, macros and + - * / << >>. A
+ * loop whose rounds follow from constants in its own condition needs none. */
+#define LOOP_BOUND(most) ((void)(most))       /* Rounds, each time that the loop is entered. */
+#define LOOP_BOUND_TOTAL(most) ((void)(most)) /* Rounds in one step, however often it is entered.  \
+                                               */
+#define CALL_BOUND_TOTAL(most) ((void)(most)) /* Times that the call is made in one step. */
 
 /* For the few functions that run slower when inlined, for want of registers on a Cortex-M0. */
 #ifdef __GNUC__

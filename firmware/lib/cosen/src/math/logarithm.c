@@ -1,5 +1,6 @@
 #include "cosen/logarithm.h"
 
+#include "compile_time.h"
 #include "logarithm_steps.h"
 
 /* ln x in Q24. */
@@ -33,7 +34,7 @@ static int64_t fine_ln(uint64_t x)
     uint64_t scale_q58 = 64U * ln2_q58;
     uint64_t lost_q64 = 0U;
 
-    /* At most 63 rounds. */
+    LOOP_BOUND(63);
     while ((m >> 63U) == 0U) {
         m <<= 1U;
         scale_q58 -= ln2_q58;

@@ -1,4 +1,5 @@
 #include "network.h"
+#include "compile_time.h"
 
 #define UNIT_SHIFT 3U /* keeps the sum of all units times their shares within 31 bits */
 
@@ -7,12 +8,12 @@ int32_t cosen_network_score(const network_t *network, const uint8_t *features)
     const uint32_t inputs = network->inputs;
     int32_t score = network->bias;
 
-    /* At most NETWORK_MOST_UNITS rounds. */
+    LOOP_BOUND(NETWORK_MOST_UNITS);
     for (uint32_t unit = 0U; unit < network->units; unit++) {
         const int8_t *weights = &network->weights[unit * inputs];
         int32_t sum = network->biases[unit];
 
-        /* At most NETWORK_MOST_INPUTS rounds. */
+        LOOP_BOUND(NETWORK_MOST_INPUTS);
         for (uint32_t i = 0U; i < inputs; i++) {
             sum += (int32_t)weights[i] * (int32_t)features[i];
         }

@@ -2,6 +2,8 @@
 
 #include "cosen/logarithm.h"
 
+#include "../math/compile_time.h"
+
 #define NEARLY_A_WINDOW_MS 540000U
 #define MILLI_Q56 72057594037928LL
 #define LN_2048_Q44 0x79FE707A603FULL
@@ -61,7 +63,7 @@ static void count_row(cosen_trend_t *trend, uint32_t row, uint32_t slots)
     uint32_t ended = 0U; /* of the shorter matches, those with no next interval */
     uint32_t longer = 0U;
 
-    /* At most COSEN_TREND_CAPACITY rounds. */
+    LOOP_BOUND(COSEN_TREND_CAPACITY);
     for (uint32_t j = 0U; (j + 1U) < slots; j++) {
         if (((x_ms[j] - first.low_ms) <= first.width_ms) &&
             ((x_ms[j + 1U] - second.low_ms) <= second.width_ms)) {
@@ -118,7 +120,7 @@ static bool conclude(cosen_trend_t *trend, cosen_trend_result_t *result)
     const uint32_t from = (uint32_t)trend->closed_slots + 1U;
     const bool defined = trend->pending.a > 0U;
 
-    /* At most COSEN_TREND_CAPACITY rounds. */
+    LOOP_BOUND(COSEN_TREND_CAPACITY);
     for (uint32_t i = 0U; (i < trend->filled) && ((from + i) < COSEN_TREND_SLOTS); i++) {
         trend->slot_ms[i] = trend->slot_ms[from + i];
     }
@@ -147,7 +149,7 @@ static void count_rows(cosen_trend_t *trend)
     const uint32_t stop = (uint32_t)trend->next_row + COSEN_TREND_ROWS;
 
     if (slots <= COSEN_TREND_CAPACITY) {
-        /* At most COSEN_TREND_ROWS rounds. */
+        LOOP_BOUND(COSEN_TREND_ROWS);
         for (uint32_t row = trend->next_row; (row < stop) && ((row + 1U) < slots); row++) {
             if ((trend->slot_ms[row] != 0U) && (trend->slot_ms[row + 1U] != 0U)) {
                 count_row(trend, row, slots);
@@ -290,7 +292,7 @@ bool cosen_trend_wind_down(cosen_trend_t *trend)
 
 bool cosen_trend_finish(cosen_trend_t *trend, cosen_trend_result_t *result)
 {
-    /* At most COSEN_TREND_LEAST rounds. */
+    LOOP_BOUND(COSEN_TREND_LEAST);
     while (cosen_trend_wind_down(trend)) {
     }
     return work(trend, result);

@@ -2,6 +2,8 @@
 
 #include <stddef.h>
 
+#include "../math/compile_time.h"
+
 const cosen_device_config_t cosen_device_defaults = {
     .icd = &cosen_icd_defaults,
     .episodes = {.shortest_ms = 30000U, .bridge_ms = 15000U},
@@ -86,7 +88,8 @@ static void account(cosen_device_t *device, cosen_span_t span, uint32_t duration
         listener->on_span(listener->context, span);
     }
     follow_episodes(device, label, duration_ms);
-    /* At most 2 rounds in all for an interval of up to 65 s, and one for each hour of a gap. */
+    /* The bound holds for an interval of up to 65 s. Each hour of a gap adds a round. */
+    LOOP_BOUND_TOTAL(2);
     while (cosen_burden_add(&device->burden, label, &left_ms, &hour)) {
         device->held = (uint8_t)COSEN_LABEL_UNJUDGED;
         if (listener->on_hour != NULL) {
@@ -106,11 +109,11 @@ static uint32_t duration_of(const cosen_ring_t *ring, uint32_t count, uint32_t n
     const int32_t first = (start > -capacity) ? start : -capacity;
     uint32_t sum_ms = 0U;
 
-    /* At most COSEN_RING_CAPACITY rounds in all, since an interval is labelled once. */
+    LOOP_BOUND_TOTAL(COSEN_RING_CAPACITY); /* An interval is labelled once. */
     for (int32_t slot = (first > 0) ? first : 0; slot < end; slot++) {
         sum_ms += ring->interval_ms[slot];
     }
-    /* At most COSEN_RING_CAPACITY rounds in all. */
+    LOOP_BOUND_TOTAL(COSEN_RING_CAPACITY);
     for (int32_t slot = first; slot < wrapped_end; slot++) {
         sum_ms += ring->interval_ms[slot + capacity];
     }
@@ -133,8 +136,9 @@ static void end_run(cosen_device_t *device)
 {
     cosen_span_t rest = {0U, (uint8_t)COSEN_LABEL_UNJUDGED};
 
-    /* Each round takes at least one waiting interval. At most 9 rounds with the library's
+    /* Each round takes at least one waiting interval. The bound holds for the library's
      * detectors: the monitor's blocks and its open one. */
+    LOOP_BOUND(9);
     while (settle(device, device->detector.drain(device->detector.state, &device->ring))) {
     }
     rest.count = device->waiting;
@@ -153,8 +157,9 @@ static void ask_detector(cosen_device_t *device)
             device->held = device->label;
         }
     } else if (device->waiting >= COSEN_RING_CAPACITY) {
-        /* A detector that never answers must not lose time from the ring. At most 0 calls in all
-         * with those of the library. */
+        /* A detector that never answers must not lose time from the ring. The library's all
+         * answer. */
+        CALL_BOUND_TOTAL(0);
         end_run(device);
     } else {
         /* The verdict comes later. */

@@ -160,7 +160,7 @@ static OUT_OF_LINE uint32_t pass_hours(cosen_findings_t *findings, uint32_t inte
 {
     uint32_t rest_ms = interval_ms;
 
-    /* At most MOST_HOURS rounds. */
+    LOOP_BOUND(MOST_HOURS);
     for (uint32_t hour = 0U; (hour < MOST_HOURS) && (rest_ms >= findings->left_ms); hour++) {
         tell_rates(findings);
         findings->rates.index++;

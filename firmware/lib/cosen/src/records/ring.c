@@ -52,7 +52,7 @@ bool cosen_ring_window(const cosen_ring_t *ring, uint32_t count, uint16_t *windo
     uint16_t *to = &window_ms[count];
     uint32_t slot = ring->next;
 
-    /* At most COSEN_RING_CAPACITY rounds. */
+    LOOP_BOUND(COSEN_RING_CAPACITY);
     /*@ loop unroll 80; */
     while (to > window_ms) {
         to--;

@@ -222,3 +222,33 @@ def test_a_log_of_another_version_or_shape_is_left_alone(word):
 @pytest.mark.parametrize(("sectors", "slots"), [(1, 4), (2, 1), (1025, 2), (2, 8193)])
 def test_an_impossible_shape_is_refused(sectors, slots):
     assert Flash(sectors, slots).open() == lib.COSEN_ERROR_RANGE
+
+
+def shrunk(flash, sectors, slots):
+    smaller = Flash(sectors, slots)
+    smaller.cells = [cells[: 8 * slots] for cells in flash.cells[:sectors]]
+    return smaller
+
+
+@pytest.mark.parametrize(("sectors", "slots", "count"), [(3, 8, 9), (2, 4, 1)])
+def test_a_short_log_goes_on_in_an_area_that_has_shrunk(sectors, slots, count):
+    written, flash = payloads(60), opened(6, 8)
+    for words in written[:count]:
+        assert flash.append(words) == lib.COSEN_OK
+    flash = shrunk(flash, sectors, slots)
+    assert flash.open() == lib.COSEN_ERROR_STORAGE
+    for done in range(count, len(written)):
+        assert lib.cosen_log_open_shrunk(flash.log, flash.port, ffi.NULL) == lib.COSEN_OK
+        found = flash.records()
+        assert found == written[done - len(found) : done]
+        assert len(found) >= (count if done == count else 1)
+        assert flash.append(written[done]) == lib.COSEN_OK
+    assert flash.overwrites == 0
+
+
+@pytest.mark.parametrize("shape", [(3, 8), (4, 6)])
+def test_an_area_that_has_grown_is_not_taken_for_one_that_has_shrunk(shape):
+    small, large = opened(*shape), Flash(4, 8)
+    assert small.append(payloads(1, seed=1)[0]) == lib.COSEN_OK
+    large.cells[0][: len(small.cells[0])] = small.cells[0]
+    assert lib.cosen_log_open_shrunk(large.log, large.port, ffi.NULL) == lib.COSEN_ERROR_STORAGE

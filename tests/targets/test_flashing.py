@@ -1,5 +1,6 @@
 """The images and the upload, as far as they can be checked with no board."""
 
+import json
 import os
 import re
 import struct
@@ -10,10 +11,10 @@ import pytest
 from cosen.targets import BOARDS
 from cosen.targets.firmware import build, project, run_platformio
 
-CODE = {  # then the log
-    "nucleo_f401re": range(0x08000000, 0x08010000),
-    "nucleo_g071rb": range(0x08000000, 0x08012000),
-    "microbit": range(0x18000),
+LOG = {
+    "nucleo_f401re": [range(0x08004000, 0x08020000), range(0x08040000, 0x08080000)],
+    "nucleo_g071rb": [range(0x08012000, 0x08015800), range(0x08019000, 0x0801C800)],
+    "microbit": [range(0x18000, 0x40000)],
 }
 CHIPS = {"nucleo_f401re": "stm32f4x", "nucleo_g071rb": "stm32g0x", "microbit": "nrf51"}
 
@@ -37,13 +38,21 @@ def test_the_images_start_with_vectors_and_stay_clear_of_the_log(board, tool):
     tool("arm-none-eabi-gcc")
     image = build(board).with_suffix(".bin").read_bytes()
     memory = hex_bytes(build(board).with_suffix(".hex"))
-    start = CODE[board].start
+    start = 0 if board == "microbit" else 0x08000000
     assert (min(memory), max(memory)) == (start, start + len(image) - 1)
-    assert max(memory) in CODE[board]
+    assert not any(address in area for address in memory for area in LOG[board])
     assert all(image[address - start] == byte for address, byte in memory.items())
     stack, *handlers = struct.unpack_from("<4I", image)
     assert 0x20000000 < stack <= 0x20004000
     assert all(handler % 2 and handler in memory for handler in handlers)
+
+
+@pytest.mark.parametrize("board", BOARDS)
+def test_a_tenth_of_the_code_space_is_free(board, tool):
+    tool("arm-none-eabi-gcc")
+    manifest = json.loads((project() / f"firmware/platform/boards/{board}.json").read_text())
+    used = len(hex_bytes(build(board).with_suffix(".hex")))
+    assert used <= 0.9 * manifest["upload"]["maximum_size"]
 
 
 @pytest.mark.parametrize("board", ["nucleo_f401re", "nucleo_g071rb"])

@@ -8,7 +8,10 @@ from cosen.targets.link import attach
 from cosen.targets.live import LiveDevice
 from cosen.targets.qemu import MACHINES, QemuPort
 
-LOG = {"nucleo_f401re": range(0x08010000, 0x08080000), "microbit": range(0x18000, 0x40000)}
+LOG = {
+    "nucleo_f401re": [range(0x08010000, 0x08020000), range(0x08040000, 0x08080000)],
+    "microbit": [range(0x18000, 0x40000)],
+}
 SETTINGS = {
     "blanking_ms": 120,
     "detector": "holter12",
@@ -18,12 +21,13 @@ SETTINGS = {
 }
 
 
-def flash_image(board):
-    image = bytearray(b"\xff" * len(LOG[board]))
+def flash_image(board, area):
+    image = bytearray(b"\xff" * len(area))
     for line in Path(__file__).with_name(f"log_v1_{board}.txt").read_text().splitlines():
         if not line.startswith("#"):
             address, *words = (int(word, 16) for word in line.split())
-            struct.pack_into("<8I", image, address - LOG[board].start, *words)
+            if address in area:
+                struct.pack_into("<8I", image, address - area.start, *words)
     return image
 
 
@@ -34,8 +38,11 @@ def values(records):
 @pytest.mark.parametrize("board", MACHINES)
 def test_a_version_1_log(qemu, board, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("log.bin").write_bytes(flash_image(board))
-    port = QemuPort(board, "-device", f"loader,file=log.bin,addr={LOG[board].start},force-raw=on")
+    loaders = []
+    for area in LOG[board]:
+        Path(f"{area.start}.bin").write_bytes(flash_image(board, area))
+        loaders += ["-device", f"loader,file={area.start}.bin,addr={area.start},force-raw=on"]
+    port = QemuPort(board, *loaders)
     with attach(port, "in QEMU", booting=True) as target:
         device = LiveDevice(target)
         status, settings, log = device.status(), device.settings(*SETTINGS), device.log()

@@ -2,19 +2,25 @@
  * each of them changes only its own count, so neither needs a lock. */
 #include "cortex_m.h"
 
-/* Powers of two, so that the counts may wrap. 64 beats outlast a 2 s erase at 50 ms blanking. */
-#define BEATS 64u
-#define BYTES 512u
+/* Powers of two, so that the counts may wrap. 64 beats outlast a 2 s erase at 50 ms blanking, and
+ * 512 bytes hold a whole line. A board whose main loop is never held up that long may ask for less.
+ */
+#ifndef QUEUED_BEATS
+#define QUEUED_BEATS 64u
+#endif
+#ifndef QUEUED_BYTES
+#define QUEUED_BYTES 512u
+#endif
 
 static volatile struct {
-    uint32_t time_ms[BEATS];
+    uint32_t time_ms[QUEUED_BEATS];
     uint32_t put, taken;
     uint32_t blanking_ms, last_ms, blanked, overruns;
     bool any;
 } beats;
 
 static volatile struct {
-    uint8_t byte[BYTES];
+    uint8_t byte[QUEUED_BYTES];
     uint32_t put, taken;
     bool paused;
 } bytes;
@@ -29,11 +35,11 @@ HANDLER void queue_beat(uint32_t time_ms)
     }
     beats.any = true;
     beats.last_ms = time_ms;
-    if (beats.put - beats.taken == BEATS) {
+    if (beats.put - beats.taken == QUEUED_BEATS) {
         beats.overruns++;
         return;
     }
-    beats.time_ms[beats.put % BEATS] = time_ms;
+    beats.time_ms[beats.put % QUEUED_BEATS] = time_ms;
     beats.put++;
 }
 
@@ -45,13 +51,13 @@ HANDLER void queue_alarm(void)
 /* Without room the driver stops reading, and the port's own overrun flag then marks any loss. */
 HANDLER bool queue_has_room(void)
 {
-    bytes.paused = bytes.put - bytes.taken > BYTES - 2u;
+    bytes.paused = bytes.put - bytes.taken > QUEUED_BYTES - 2u;
     return !bytes.paused;
 }
 
 HANDLER void queue_byte(uint8_t byte)
 {
-    bytes.byte[bytes.put % BYTES] = byte;
+    bytes.byte[bytes.put % QUEUED_BYTES] = byte;
     bytes.put++;
 }
 
@@ -60,7 +66,7 @@ bool board_read(uint8_t *byte)
     if (bytes.taken == bytes.put) {
         return false;
     }
-    *byte = bytes.byte[bytes.taken % BYTES];
+    *byte = bytes.byte[bytes.taken % QUEUED_BYTES];
     bytes.taken++;
     if (bytes.paused) {
         bytes.paused = false;
@@ -80,7 +86,7 @@ bool board_beat(uint32_t *time_ms)
     if (beats.taken == beats.put) {
         return false;
     }
-    *time_ms = beats.time_ms[beats.taken % BEATS];
+    *time_ms = beats.time_ms[beats.taken % QUEUED_BEATS];
     beats.taken++;
     return true;
 }

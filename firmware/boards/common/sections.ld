@@ -1,46 +1,41 @@
-/* Needs the regions FLASH, RAM and HANDLERS. STACK_BYTES may be set before it. */
+/* Needs the regions FLASH, which the chip boots from, RAM and HANDLERS. Before including it, a board
+ * may set STACK_BYTES, and put code in other regions as .text2 and .text3. */
 ENTRY(on_reset)
-
-PHDRS
-{
-    code PT_LOAD FLAGS(5);
-    handlers PT_LOAD FLAGS(5);
-    data PT_LOAD FLAGS(6);
-}
 
 SECTIONS
 {
-    .vectors : { KEEP(*(.vectors)) } > FLASH :code
-    .text : { *(.text .text.* .rodata .rodata.*) . = ALIGN(8); } > FLASH :code
+    .vectors : { KEEP(*(.vectors)) . = ALIGN(8); } > FLASH
 
     /* At the bottom of RAM, so that an overflow faults and does not overwrite data. */
-    .stack (NOLOAD) : { . += DEFINED(STACK_BYTES) ? STACK_BYTES : 3K; stack_top = .; } > RAM :NONE
+    .stack (NOLOAD) : { . += DEFINED(STACK_BYTES) ? STACK_BYTES : 3K; stack_top = .; } > RAM
 
     .handlers : ALIGN(8) {
         handlers_start = .;
         *(.handlers)
         . = ALIGN(8);
         handlers_end = .;
-    } > HANDLERS AT > FLASH :handlers
+    } > HANDLERS AT > FLASH
     handlers_load = LOADADDR(.handlers);
 
     .data : ALIGN(8) {
         data_start = .;
         *(.data .data.*)
         LONG(0) /* an empty segment would be given the address 0 */
-        . = ALIGN(4);
+        . = ALIGN(8);
         data_end = .;
-    } > RAM AT > FLASH :data
+    } > RAM AT > FLASH
     data_load = LOADADDR(.data);
+
+    .text : { *(.text .text.* .rodata .rodata.*) } > FLASH
 
     .bss (NOLOAD) : ALIGN(4) {
         bss_start = .;
         *(.bss .bss.* COMMON)
         . = ALIGN(4);
         bss_end = .;
-    } > RAM AT > RAM :NONE
+    } > RAM AT > RAM
 
-    .noinit (NOLOAD) : ALIGN(8) { *(.noinit) } > RAM AT > RAM :NONE
+    .noinit (NOLOAD) : ALIGN(8) { *(.noinit) } > RAM AT > RAM
 
     /DISCARD/ : { *(.ARM.exidx*) }
 }

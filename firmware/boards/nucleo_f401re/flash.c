@@ -1,25 +1,30 @@
-/* Sectors 4 and 5 hold the hours (only the first half of 5, to match 4), 6 and 7 the events.
- * The flash caches stay off, as they are after reset, so an erase leaves nothing stale. */
+/* The hours have two blocks of 48 KB: the start of sector 4, and sectors 1-3 together. Sectors 6
+ * and 7 hold the events. The flash caches stay off, as they are after reset, so an erase leaves
+ * nothing stale. */
 #include "registers.h"
 
-#define FIRST_SECTOR 4u
 #define ERRORS (FLASH_SR_WRPERR | FLASH_SR_PGAERR | FLASH_SR_PGPERR | FLASH_SR_PGSERR)
 
 const board_flash_t board_flash = {
-    .area = {[BOARD_AREA_HOURS] = {2u, 0x4000u}, [BOARD_AREA_EVENTS] = {2u, 0x8000u}},
-    .erase_ms = 2000u, /* 128 KB, 32 bits at a time */
+    .area = {[BOARD_AREA_HOURS] = {2u, 0x3000u}, [BOARD_AREA_EVENTS] = {2u, 0x8000u}},
+    .erase_ms = 2000u, /* 128 KB, 32 bits at a time; three sectors of 16 KB take 1,500 */
     .senses_while_erasing = true,
 };
 
-static uint32_t index_of(board_area_t area, uint32_t sector)
-{
-    return 2u * (uint32_t)area + sector;
-}
+/* What the log calls a sector is one or more of the chip's. */
+typedef struct {
+    uint32_t address;
+    uint8_t first, last;
+} block_t;
+
+static const block_t blocks[BOARD_AREAS][2] = {
+    [BOARD_AREA_HOURS] = {{0x08010000u, 4u, 4u}, {0x08004000u, 1u, 3u}},
+    [BOARD_AREA_EVENTS] = {{0x08040000u, 6u, 6u}, {0x08060000u, 7u, 7u}},
+};
 
 static uint32_t address_of(board_area_t area, uint32_t sector, uint32_t word)
 {
-    static const uint32_t start[] = {0x08010000u, 0x08020000u, 0x08040000u, 0x08060000u};
-    return start[index_of(area, sector)] + 4u * word;
+    return blocks[area][sector].address + 4u * word;
 }
 
 /* Waits in RAM: one fetch from a busy flash would stall the core, and the beat interrupt with it.
@@ -54,9 +59,13 @@ void board_flash_write(board_area_t area, uint32_t sector, uint32_t word, const 
     operate(FLASH_PSIZE_WORD | FLASH_CR_PG, &REGISTER(address_of(area, sector, word)), *values);
 }
 
+/* The header goes first, so a block whose erasing was cut short holds no log. */
 void board_flash_erase(board_area_t area, uint32_t sector)
 {
-    const uint32_t number = FIRST_SECTOR + index_of(area, sector);
-    const uint32_t control = FLASH_PSIZE_WORD | FLASH_CR_SER | (number << FLASH_CR_SNB_Pos);
-    operate(control, &FLASH_CR, control | FLASH_CR_STRT);
+    const block_t *block = &blocks[area][sector];
+
+    for (uint32_t number = block->first; number <= block->last; number++) {
+        const uint32_t control = FLASH_PSIZE_WORD | FLASH_CR_SER | (number << FLASH_CR_SNB_Pos);
+        operate(control, &FLASH_CR, control | FLASH_CR_STRT);
+    }
 }

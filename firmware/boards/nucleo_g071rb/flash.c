@@ -1,4 +1,5 @@
-/* The 28 pages of 2 KB above the code: 14 for the hours, then 14 for the events.
+/* Pages of 2 KB: 36-42 hold the hours, and 50-56 the events. Each area begins where it did in
+ * release 0.2.0, when it was twice as long.
  *
  * This flash is written two words at a time, with an error-correcting code. Reading a pair whose
  * writing or erasing was cut short can raise the non-maskable interrupt. */
@@ -6,9 +7,10 @@
 
 #define FLASH_BASE 0x08000000u
 #define PAGE_BYTES 2048u
-#define FIRST_PAGE 36u
-#define HOUR_PAGES 14u
-#define EVENT_PAGES 14u
+#define FIRST_HOUR_PAGE 36u
+#define FIRST_EVENT_PAGE 50u
+#define HOUR_PAGES 7u
+#define EVENT_PAGES 7u
 #define UNREADABLE 0u /* not blank, so the log passes over its slot */
 
 const board_flash_t board_flash = {
@@ -23,7 +25,7 @@ static volatile bool reading, faulted;
 
 static uint32_t page_of(board_area_t area, uint32_t sector)
 {
-    return FIRST_PAGE + (area == BOARD_AREA_EVENTS ? HOUR_PAGES : 0u) + sector;
+    return (area == BOARD_AREA_EVENTS ? FIRST_EVENT_PAGE : FIRST_HOUR_PAGE) + sector;
 }
 
 static uint32_t address_of(board_area_t area, uint32_t sector, uint32_t word)

@@ -79,7 +79,7 @@ env.Replace(
     PROGSUFFIX=".elf",
     LDSCRIPT_PATH=str(drivers / "link.ld"),
     SIZECHECKCMD="$SIZETOOL -A -d $SOURCES",
-    SIZEPROGREGEXP=r"^(?:\.vectors|\.text|\.handlers|\.data)\s+(\d+).*",
+    SIZEPROGREGEXP=r"^(?:\.vectors|\.text\d?|\.handlers|\.data)\s+(\d+).*",
     SIZEDATAREGEXP=r"^(?:\.stack|\.data|\.bss|\.noinit)\s+(\d+).*",
 )
 env.Append(
@@ -102,7 +102,7 @@ binary, intel_hex = (
         elf,
         env.VerboseAction(f"$OBJCOPY -O {form} $SOURCE $TARGET", "Building $TARGET"),
     )
-    for suffix, form in (("bin", "binary"), ("hex", "ihex"))
+    for suffix, form in (("bin", "binary --gap-fill 0xff"), ("hex", "ihex"))
 )
 env.Default(env.Alias("buildprog", [binary, intel_hex, "checkprogsize"]))
 env.AddPlatformTarget("upload", intel_hex, env.VerboseAction(upload, "Uploading $SOURCE"), "Upload")

@@ -212,7 +212,7 @@ void store_open(void)
         flashes[area] = flash;
         failed_erases[area] = 0U;
         store.readable[area] =
-            cosen_log_open_paired(&store.log[area], &flashes[area], write_pair) == COSEN_OK;
+            cosen_log_open_shrunk(&store.log[area], &flashes[area], write_pair) == COSEN_OK;
 
         uint32_t slot = store.log[area].end;
 

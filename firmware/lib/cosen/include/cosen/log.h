@@ -61,6 +61,12 @@ cosen_status_t cosen_log_open(cosen_log_t *log, const cosen_flash_t *flash);
 cosen_status_t cosen_log_open_paired(cosen_log_t *log, const cosen_flash_t *flash,
                                      cosen_write_pair_t write_pair);
 
+/* As cosen_log_open_paired, for an area that has been made smaller and begins where it did. It also
+ * accepts the headers of the larger area, as long as each still stands where its slot belongs. That
+ * is always so for a log that had not grown past the smaller area's end. */
+cosen_status_t cosen_log_open_shrunk(cosen_log_t *log, const cosen_flash_t *flash,
+                                     cosen_write_pair_t write_pair);
+
 /* Writes 8 words, or up to 24 if they do not read back. Fails with COSEN_ERROR_STORAGE when no
  * erased room is left or three slots in a row are bad. */
 cosen_status_t cosen_log_append(cosen_log_t *log, const cosen_record_t *record);

@@ -137,8 +137,17 @@ static bool load_header(const cosen_log_t *log, uint32_t sector, cosen_record_t 
            (stored == checksum(header->words[HEADER_SLOT], header));
 }
 
+static bool has_shape(const cosen_flash_t *flash, const cosen_record_t *header, bool or_larger)
+{
+    const uint32_t sectors = header->words[HEADER_SECTORS];
+    const uint32_t sector_words = header->words[HEADER_SECTOR_WORDS];
+
+    return or_larger ? ((sectors >= flash->sectors) && (sector_words >= flash->sector_words))
+                     : ((sectors == flash->sectors) && (sector_words == flash->sector_words));
+}
+
 /* Sets log->limit from the newest header. False if any header belongs to another kind of log. */
-static bool find_limit(cosen_log_t *log)
+static bool find_limit(cosen_log_t *log, bool shrunk)
 {
     bool ours = true;
 
@@ -149,9 +158,8 @@ static bool find_limit(cosen_log_t *log)
             const uint32_t slot = header.words[HEADER_SLOT];
 
             ours = ours && (header.words[HEADER_VERSION] == COSEN_LOG_VERSION) &&
-                   (header.words[HEADER_SECTORS] == log->flash->sectors) &&
-                   (header.words[HEADER_SECTOR_WORDS] == log->flash->sector_words) &&
-                   (word_of(log, slot) == 0U) && (sector_of(log, slot) == sector);
+                   has_shape(log->flash, &header, shrunk) && (word_of(log, slot) == 0U) &&
+                   (sector_of(log, slot) == sector);
             if (slot >= log->limit) {
                 log->limit = slot + log->slots;
             }
@@ -173,13 +181,8 @@ static void find_end(cosen_log_t *log)
     log->end = start + used;
 }
 
-cosen_status_t cosen_log_open(cosen_log_t *log, const cosen_flash_t *flash)
-{
-    return cosen_log_open_paired(log, flash, NULL);
-}
-
-cosen_status_t cosen_log_open_paired(cosen_log_t *log, const cosen_flash_t *flash,
-                                     cosen_write_pair_t write_pair)
+static cosen_status_t open_log(cosen_log_t *log, const cosen_flash_t *flash,
+                               cosen_write_pair_t write_pair, bool shrunk)
 {
     cosen_status_t status = COSEN_ERROR_RANGE;
 
@@ -192,12 +195,29 @@ cosen_status_t cosen_log_open_paired(cosen_log_t *log, const cosen_flash_t *flas
         log->slots = flash->sector_words / COSEN_LOG_SLOT_WORDS;
         log->end = 0U;
         log->limit = 0U;
-        status = find_limit(log) ? COSEN_OK : COSEN_ERROR_STORAGE;
+        status = find_limit(log, shrunk) ? COSEN_OK : COSEN_ERROR_STORAGE;
         if ((status == COSEN_OK) && (log->limit > 0U)) {
             find_end(log);
         }
     }
     return status;
+}
+
+cosen_status_t cosen_log_open(cosen_log_t *log, const cosen_flash_t *flash)
+{
+    return open_log(log, flash, NULL, false);
+}
+
+cosen_status_t cosen_log_open_paired(cosen_log_t *log, const cosen_flash_t *flash,
+                                     cosen_write_pair_t write_pair)
+{
+    return open_log(log, flash, write_pair, false);
+}
+
+cosen_status_t cosen_log_open_shrunk(cosen_log_t *log, const cosen_flash_t *flash,
+                                     cosen_write_pair_t write_pair)
+{
+    return open_log(log, flash, write_pair, true);
 }
 
 cosen_status_t cosen_log_append(cosen_log_t *log, const cosen_record_t *record)

@@ -1,6 +1,7 @@
-"""Records what the release offered: `python tests/release/record.py`, in a clone with its history.
+"""Records what a release offered: `python tests/release/record.py RELEASE [SURFACE ...]`.
 
-Run it after changing what a surface looks at. It always reads the release's own commit.
+Run it in a clone with its history, after changing what a surface looks at. It always reads the
+release's own commit.
 """
 
 import json
@@ -11,36 +12,42 @@ import sys
 import tempfile
 from pathlib import Path
 
-COMMIT = "b245445"  # release 0.1.0
 TESTS = Path(__file__).resolve().parents[1]
 _LINE = 160  # a value that fits in so many characters stays on one line
 
 
-def in_the_release():
+def in_the_release(release, *surfaces):
+    sys.path.insert(0, str(TESTS))
+    from release import RELEASES
+
     with tempfile.TemporaryDirectory() as tree:
-        archive = subprocess.check_output(["git", "archive", COMMIT], cwd=TESTS.parent)
+        archive = subprocess.check_output(["git", "archive", RELEASES[release]], cwd=TESTS.parent)
         subprocess.run(["tar", "x"], input=archive, cwd=tree, check=True)
         env = os.environ | {"PYTHONPATH": os.pathsep.join([f"{tree}/host", str(TESTS)])}
         subprocess.run([sys.executable, "host/cosen/native/build.py"], cwd=tree, check=True)
-        subprocess.run([sys.executable, __file__, tree], env=env, check=True)
+        subprocess.run(
+            [sys.executable, __file__, "--in", tree, release, *surfaces], env=env, check=True
+        )
 
 
-def record(tree):
+def record(tree, release, *surfaces):
     import cosen
 
-    from release import FOLDER
+    from release import flash_logs, folder
     from release.bench import Bench
-    from release.surfaces import SURFACES
+    from release.surfaces import SURFACES, offered_by, python
 
     assert Path(cosen.__file__).is_relative_to(tree)
-    for file in FOLDER.glob("*.json"):
-        file.unlink()
     (tree / "scratch").mkdir()
     bench = Bench(tree / "scratch")
-    for name, describe in SURFACES.items():
-        found = describe(bench)
+    for name in surfaces or offered_by(release):
+        found = python.describe_all() if name == "python" else SURFACES[name](bench)
         found = _declared_by(found, tree) if name == "headers" else found
-        (FOLDER / f"{name}.json").write_text(_text(found) + "\n")
+        (folder(release) / f"{name}.json").write_text(_text(found) + "\n")
+    for board in flash_logs.AREAS if release == flash_logs.RELEASE else ():
+        if not flash_logs.path(board).exists():  # what users stored is never made again
+            read = flash_logs.write(bench, board)
+            (folder(release) / f"log_{board}.json").write_text(_text(read) + "\n")
 
 
 def _declared_by(headers, tree):
@@ -65,4 +72,7 @@ def _text(value, depth=0):
 
 
 if __name__ == "__main__":
-    record(Path(sys.argv[1])) if sys.argv[1:] else in_the_release()
+    if sys.argv[1:2] == ["--in"]:
+        record(Path(sys.argv[2]), *sys.argv[3:])
+    else:
+        in_the_release(*sys.argv[1:]) if sys.argv[1:] else sys.exit(__doc__)

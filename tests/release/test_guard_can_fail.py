@@ -10,6 +10,7 @@ from cosen.cli.main import cli
 from release import recorded
 from release.compare import breaks
 from release.surfaces import SURFACES
+from release.unpromised import CORRECTED, is_promised
 
 CALL = ["x", "m=2", "*", "r=None", "**settings"]
 
@@ -63,6 +64,25 @@ def test_a_changed_surface(surface, path, change, is_break):
         place = place[parent]
     place[key] = change(place[key])
     assert bool(list(breaks(then, now))) == is_break
+
+
+@pytest.mark.parametrize(
+    ("surface", "fault", "promised"),
+    [
+        ("c", "/types/cosen_labeller_t/0 was 'a' and is 'b'", False),
+        ("c", "/types/cosen_labeller_t is gone", True),
+        ("c", "/types/cosen_sensed_t/0 was 'a' and is 'b'", True),
+        ("c", "/names/cosen_labeller_init is gone", True),
+        ("python", "/cosen.reference.sense/SOME_LIMIT is gone", False),
+        ("python", "/cosen.reference.sense/sense is gone", True),
+    ],
+)
+def test_only_what_is_private_is_let_off(surface, fault, promised):
+    assert is_promised(surface, fault) == promised
+
+
+def test_no_result_of_intervals_is_let_off():
+    assert [key for key in CORRECTED if not key.startswith(("results_ecg/", "serial_ecg/"))] == []
 
 
 def faults(surface, bench):

@@ -1,24 +1,32 @@
-"""A program written for release 0.1.0 keeps working."""
+"""A program written for a release keeps working."""
 
 import subprocess
-from pathlib import Path
 
 import pytest
 
-from release import recorded
+from release import RELEASES, folder, recorded
 from release.compare import breaks
-from release.surfaces import SURFACES
+from release.surfaces import SURFACES, offered_by
+from release.unpromised import is_promised
 
 
 @pytest.mark.parametrize("surface", SURFACES)
 def test_nothing_has_gone_or_changed(surface, bench, tool):
     if surface == "json_cycles":
         tool("arm-none-eabi-gcc")
-    faults = list(breaks(recorded(surface), SURFACES[surface](bench)))
+    now = SURFACES[surface](bench)
+    faults = [
+        f"{release}: {surface}{fault}"
+        for release in RELEASES
+        if surface in offered_by(release)
+        for fault in breaks(recorded(surface, release), now)
+        if is_promised(surface, fault)
+    ]
     assert not faults, "\n".join(faults)
 
 
-def test_a_c_program_of_the_release(bench):
-    program = bench.program("program", "-Wall", "-Werror", Path(__file__).with_name("program.c"))
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_c_program_of_the_release(release, bench):
+    program = bench.program("program", "-Wall", "-Werror", folder(release) / "program.c")
     result = subprocess.run([program], capture_output=True, text=True, timeout=60)
     assert (result.stdout, result.returncode) == ("", 0)

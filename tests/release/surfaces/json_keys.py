@@ -5,7 +5,8 @@ import json
 import numpy as np
 from wfdb_files import write_record
 
-from release.bench import AF, FAST_AF, HOLTER, SINUS, VT
+from release import folder
+from release.bench import AF, FAST_AF, FINDINGS, HOLTER, LEADS, SINUS, VT
 
 _FS_HZ = 250
 # Their keys are not names of the format: they follow the input, or the library's source files.
@@ -41,6 +42,34 @@ def describe(bench):
         name: _keys(bench, *name.partition(" (")[0].split(), *arguments)
         for name, arguments in commands.items()
     }
+
+
+def describe_ecg(bench):
+    """What release 0.2.0 added."""
+    lead = bench.intervals("lead.txt", [*LEADS["pause"], *LEADS["vt"]])
+    ecg = [lead, "--fs", _FS_HZ, "--unit", "uV"]
+    rhythms = {"(N": VT[:60] * 6, "(AFIB": AF[:100], "(VT": VT[60:110]}
+    record = _record(bench.folder / "long", "mixed", rhythms, signal=True)
+    commands = {
+        "analyze (findings)": [bench.intervals("findings.txt", [*FINDINGS, *HOLTER])],
+        "analyze": ecg,
+        "icd": [*ecg, "--set", "atp_bursts=1"],
+        "verify": ecg,
+        "evaluate ec57": [record],
+        "evaluate waveform": [record],
+        "trial": [folder("0.2.0") / "scenario.toml"],
+    }
+    found = {
+        name: _keys(bench, *name.partition(" (")[0].split(), *arguments)
+        for name, arguments in commands.items()
+    }
+    text = "".join(f"{ms}\n" for ms in [*AF[:200], *VT])
+    told = [
+        json.loads(line) for line in bench.cosen("watch", "-", "--json", input=text).splitlines()
+    ]
+    for kind in sorted({each["type"] for each in told}):
+        found[f"watch {kind}"] = _shape([each for each in told if each["type"] == kind])
+    return found
 
 
 def describe_device(bench):

@@ -9,15 +9,31 @@ from pathlib import Path
 
 import cosen
 
-from release import FOLDER, recorded
+from release import RELEASES, recorded
 
 
 def describe(_bench):
-    """Once the release is recorded, its names are looked up wherever they are now defined."""
-    wanted = recorded("python") if (FOLDER / "python.json").exists() else dict(_defined())
+    """The names that were recorded, looked up wherever they are now defined."""
+    wanted = {}
+    for release in RELEASES:
+        for path, names in recorded("python", release).items():
+            wanted.setdefault(path, set()).update(names)
+    return _looked_up(wanted)
+
+
+def describe_all():
+    return _looked_up(dict(_defined()))
+
+
+def _looked_up(wanted):
     found = {}
     for path, names in wanted.items():
-        module = importlib.import_module(path)
+        try:
+            module = importlib.import_module(path)
+        except ModuleNotFoundError as error:
+            if not f"{path}.".startswith(f"{error.name}."):
+                raise
+            continue
         found[path] = {n: _thing(getattr(module, n)) for n in names if hasattr(module, n)}
     return found
 

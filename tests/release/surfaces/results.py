@@ -1,7 +1,7 @@
 """What the calls and commands make of intervals, which shows a change of meaning or of unit.
 
-The published methods are pinned exactly. The monitor and the `context` veto may be improved, so
-they are held only to what no improvement would change.
+The published methods are pinned exactly. Release 0.2.0 improved the monitor and the `context` veto,
+so they are pinned from then on. An ECG's results are held only to what better sensing would keep.
 """
 
 import csv
@@ -11,7 +11,7 @@ from dataclasses import asdict
 import cosen
 import numpy as np
 
-from release.bench import AF, FAST_AF, HOLTER, SINUS, VT
+from release.bench import AF, ECG_HZ, FAST_AF, FINDINGS, HOLTER, LEADS, SINUS, VT
 
 _PUBLISHED = [
     "holter12",
@@ -55,6 +55,35 @@ def describe(bench):
     return json.loads(json.dumps(found, default=lambda value: value.tolist()))
 
 
+def describe_exact(bench):
+    """The defaults, the findings and pacing, from intervals alone."""
+    x, found = [*FINDINGS, *HOLTER, *FAST_AF, *VT], {}
+    summary = json.loads(bench.cosen("analyze", bench.intervals("all.txt", x), "--json"))
+    found["analyze --json"] = _without_words(summary)
+    is_af = np.flatnonzero(cosen.detect(x))
+    found["detect"] = [len(is_af), is_af.sum(), np.nansum(cosen.score(x))]
+    found["withhold"] = np.flatnonzero(cosen.icd.withhold(x, "context")).sum()
+    for name, settings in {"the ICD": {}, "bursts": {"atp_bursts": 2, "vt_ms": 400}}.items():
+        events = cosen.icd.simulate(x, **settings)
+        found[name] = [_fields(event, "time_ms kind reason zone shocks") for event in events]
+    return json.loads(json.dumps(found, default=lambda value: value.tolist()))
+
+
+def describe_ecg(_bench):
+    found = {}
+    for name, lead_uv in LEADS.items():
+        recording = cosen.ecg.from_samples(np.array(lead_uv) / 1000, ECG_HZ)
+        result = cosen.analyze(recording)
+        found[name] = {
+            "beats, in tens": round(len(recording.beat_times_ms) / 10),
+            "the median interval, in 10 ms": round(np.median(recording.intervals_ms) / 10),
+            "mostly AF": result.af_burden > 0.5,
+            "pauses in s": str([round(p.duration_ms / 1000) for p in result.findings.pauses]),
+            "shocks": sum(event.kind == "shock" for event in cosen.icd.simulate(recording)),
+        }
+    return found
+
+
 def _calls():
     for profile, length in ("icd9", 9), ("holter12", 12):
         yield f"estimate {profile}", _fields(cosen.estimate(AF[:length], profile), "value_q12 r_ms")
@@ -86,14 +115,24 @@ def _fields(result, names):
     return {name: getattr(result, name) for name in names.split()}
 
 
+def _without_words(summary):
+    summary.get("findings", {}).pop("overview", None)
+    return {key: summary[key] for key in summary if key not in _IN_WORDS}
+
+
+def _cells(row):
+    in_words = {"path", "finding"} if row["kind"] == "recording" else {"path"}
+    return {column: None if column in in_words else cell for column, cell in row.items()}
+
+
 def _commands(bench):
     holter, tables = bench.intervals("holter.txt", HOLTER), bench.folder / "tables"
     flags = ["--detector", "holter12", "--min-episode", "60", "--set", "rule=paper"]
     summary = json.loads(bench.cosen("analyze", holter, *flags, "--json", "--csv", f"{tables}/"))
-    yield "analyze --json", {key: summary[key] for key in summary if key not in _IN_WORDS}
+    yield "analyze --json", _without_words(summary)
     for file in sorted(tables.iterdir()):
         with file.open(newline="", encoding="utf-8-sig") as lines:
-            yield f"--csv {file.name}", [row | {"path": None} for row in csv.DictReader(lines)]
+            yield f"--csv {file.name}", [_cells(row) for row in csv.DictReader(lines)]
     seconds = bench.intervals("seconds.txt", [ms / 1000 for ms in AF[:60]])
     summary = json.loads(bench.cosen("analyze", seconds, "--unit", "s", "--json"))
     yield "--unit", summary["elapsed_ms"]

@@ -37,6 +37,19 @@ _FRAMED = [
     *[f"samples {_SPIKE}"] * 8,
     "start",
 ]
+_SINCE_0_2 = [
+    "hello",
+    "set findings=1 atp_bursts=1 rule=paper detector=holter12",
+    "beats " + " ".join(map(str, [*VT[40:60], 3500, *VT[40:100]])),
+    "finish",
+    "start 0",
+    # 800, 810 in noise, and 4000.
+    "sensed ?cRbj_?aX`d_________________ Se@ep_SaLad_a`______________ s}P`_?i@h|_________________",
+    "finish",
+    "store input=ecg gain=400 offset_mv=1650",
+    "watch 0 0",
+    "bye",
+]
 _AFTER_VT = ["live", "log hours", "log events", "bye"]
 
 # What a later release may change: its version, a limit, a count of cycles, where a record lies in
@@ -52,8 +65,24 @@ _FREE = [
 
 def describe(bench):
     """Lines are grouped by their first word, since new kinds of row may come between them."""
+    return _grouped(converse(bench))
+
+
+def describe_ecg(bench):
+    """What release 0.2.0 added. Sensing may change, so its rows are held only to their fields."""
+    with bench.board("nucleo_g071rb") as board:
+        board.idle()
+        talk = [(command, _framed(board, n, command)) for n, command in enumerate(_SINCE_0_2)]
+    found = _grouped(talk)
+    for answer in (answer for command, answer in found.items() if " watch " in command):
+        for kind, lines in answer.items():
+            answer[kind] = [re.findall(r"(\w+)=", " ".join(words)) for words in lines]
+    return found
+
+
+def _grouped(conversation):
     found = {}
-    for command, lines in converse(bench):
+    for command, lines in conversation:
         if command.startswith("samples"):  # sensing may change, so only a beat's fields are kept
             beats = [re.findall(r"(\w+)=", line) for line in lines if line.startswith("beat ")]
             found["a sensed beat"] = beats[0] if beats else found.get("a sensed beat")
@@ -78,8 +107,12 @@ def converse(bench):
                 board.idle()
             if command == _AFTER_VT[0]:
                 board.beat([*AF[:120], *VT])
-            text = f":{sequence} {command}"
-            lines = board.say(f"{text}*{zlib.crc32(text.encode()):08x}")
-            answer, _, crc = "\n".join(lines).rpartition("*")
-            assert zlib.crc32(answer.encode()) == int(crc, 16)
-            yield command, lines
+            yield command, _framed(board, sequence, command)
+
+
+def _framed(board, sequence, command):
+    text = f":{sequence} {command}"
+    lines = board.say(f"{text}*{zlib.crc32(text.encode()):08x}")
+    answer, _, crc = "\n".join(lines).rpartition("*")
+    assert zlib.crc32(answer.encode()) == int(crc, 16)
+    return lines

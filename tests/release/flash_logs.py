@@ -20,19 +20,22 @@ AREAS = {
     "nucleo_g071rb": (range(0x08012000, 0x08019000), range(0x08019000, 0x08020000)),
     "microbit": (range(0x18000, 0x24000), range(0x24000, 0x40000)),
 }
+#: A second log of that board. Its events have gone round, and its hours fill over half their pages.
+WRAPPED = "nucleo_g071rb_wrapped"
+AREAS_BY_NAME = AREAS | {WRAPPED: AREAS["nucleo_g071rb"]}
 _SIMULATED_AREA_BYTES, _SLOT = 0x40000, struct.Struct("<8I")
 _HOUR_MS = 3_600_000
 
 
-def path(board):
-    return folder(RELEASE) / f"log_{board}.txt"
+def path(name):
+    return folder(RELEASE) / f"log_{name}.txt"
 
 
-def image(board):
+def image(name):
     """The first address of the log, and its bytes from there to the end of flash."""
-    start, end = AREAS[board][0].start, AREAS[board][1].stop
+    start, end = AREAS_BY_NAME[name][0].start, AREAS_BY_NAME[name][1].stop
     flash = bytearray(b"\xff" * (end - start))
-    for line in path(board).read_text().splitlines():
+    for line in path(name).read_text().splitlines():
         if not line.startswith("#"):
             address, *words = (int(word, 16) for word in line.split())
             _SLOT.pack_into(flash, address - start, *words)
@@ -45,10 +48,11 @@ def read(device):
     return {"settings": device.settings(), "totals": totals, **asdict(device.log())}
 
 
-def write(bench, board):
+def write(bench, name):
     """Lives through every kind of record, keeps the flash, and returns what is read from it."""
+    board = name.removesuffix("_wrapped")
     with bench.board(board) as simulated, cosen.open_target(f"serial:{simulated.port}") as target:
-        _live(simulated, LiveDevice(target), has_ecg=board != "microbit")
+        _live(simulated, LiveDevice(target), board != "microbit", vts=90 if name == WRAPPED else 0)
     flash = (bench.folder / "flash").read_bytes()
     lines = [
         f"# The flash log that release {RELEASE} wrote for {board}. Never regenerate it.",
@@ -59,7 +63,7 @@ def write(bench, board):
             words = _SLOT.unpack_from(flash, number * _SIMULATED_AREA_BYTES + address - area.start)
             if set(words) != {0xFFFFFFFF}:
                 lines.append(" ".join(f"{word:08x}" for word in (address, *words)))
-    path(board).write_text("\n".join(lines) + "\n")
+    path(name).write_text("\n".join(lines) + "\n")
     with bench.board(board, blank=False) as again, cosen.open_target(f"serial:{again.port}") as to:
         found = read(LiveDevice(to))
     if board == "microbit":  # its own build has no ECG, and the simulated one has
@@ -67,7 +71,7 @@ def write(bench, board):
     return found | {"starts": found["starts"][:-1]}  # the last is of the reading itself
 
 
-def _live(board, device, has_ecg):
+def _live(board, device, has_ecg, vts):
     now_ms = 0
 
     def session(intervals_ms, **settings):
@@ -78,6 +82,8 @@ def _live(board, device, has_ecg):
             board.order("e", now_ms := now_ms + interval_ms)
         board.order("r", now_ms)
 
+    if vts:
+        session([*[*VT, 6 * _HOUR_MS] * vts], blanking_ms=110)
     session([*FINDINGS, *AF, *SINUS[:200], *VT, 25 * _HOUR_MS, *SINUS[:200]], blanking_ms=120)
     paced = [*SINUS[:30], 8000, *SINUS[:80], *[350] * 30, 3300, *SINUS[:30]]
     session(paced, vt_ms=400, atp_bursts=2, backup_ms=1500)

@@ -44,7 +44,7 @@ def record(tree, release, *surfaces):
         found = python.describe_all() if name == "python" else SURFACES[name](bench)
         found = _declared_by(found, tree) if name == "headers" else found
         (folder(release) / f"{name}.json").write_text(_text(found) + "\n")
-    for board in flash_logs.AREAS if release == flash_logs.RELEASE else ():
+    for board in flash_logs.AREAS_BY_NAME if release == flash_logs.RELEASE else ():
         if not flash_logs.path(board).exists():  # what users stored is never made again
             read = flash_logs.write(bench, board)
             (folder(release) / f"log_{board}.json").write_text(_text(read) + "\n")

@@ -115,8 +115,10 @@ def pio_in(folder, *words):
 def test_pio_debug_stops_in_the_firmware_and_opens_no_port(renode, tool, copy):
     tool("gdb-multiarch"), tool("unshare"), tool("ip")
     with pio_in(copy, "debug", "-e", "nucleo_g071rb", "--interface=gdb", "-x", ".pioinit") as pio:
-        await_message(pio, "Initialization completed")
-        pio.send(pio.process.stdin.fileno(), b"tbreak link_init\ncontinue\ncontinue\n")
+        # PlatformIO itself says `continue` after half a second of quiet. Typing before that
+        # would make the order of the two depend on the machine's speed.
+        await_message(pio, "main () at")
+        pio.send(pio.process.stdin.fileno(), b"tbreak link_init\ncontinue\n")
         await_message(pio, "link_init () at")
         pio.send(pio.process.stdin.fileno(), b"print store.program.library.icd.vt_ms\n")
         await_message(pio, "= 320")

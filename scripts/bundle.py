@@ -70,7 +70,7 @@ def _joined(parts: dict[Path, str], library: Path) -> str:
 
 def one_file(library: Path = LIBRARY) -> tuple[str, str]:
     """The text of cosen.h and of cosen.c. A private name that two files use gets their names."""
-    public = _with_includes(sorted(library.glob("include/*/*.h")), library)
+    public = _with_includes(sorted(library.glob("include/**/*.h")), library)
     sources = _with_includes(sorted(library.glob("src/**/*.c")), library)
     private = [file for file in sources if file not in public]
     owners = defaultdict(list)

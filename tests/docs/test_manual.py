@@ -58,7 +58,7 @@ def test_the_generated_pages_are_current():
 
 
 def test_the_c_reference_has_every_function_and_the_ten_among_them():
-    headers = "".join(file.read_text() for file in LIBRARY.glob("include/cosen/*.h"))
+    headers = "".join(file.read_text() for file in LIBRARY.glob("include/**/*.h"))
     declared = set(re.findall(r"(?m)^\w[\w ]* \*?(cosen_\w+)\(", headers))
     reference = (DOCS / "reference/c.md").read_text()
     assert [name for name in declared if f"{name}(" not in reference] == []

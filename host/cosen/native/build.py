@@ -14,13 +14,19 @@ ROOT = HERE.parents[2]
 LIBRARY = ROOT / "firmware" / "lib" / "cosen"
 
 
-def _in_include_order(headers: list[Path]) -> list[Path]:
-    by_name = {f"{header.parent.name}/{header.name}": header for header in headers}
+def _headers(library: Path) -> dict[str, Path]:
+    """Every header by the name that includes it, each after those that it includes."""
+    folders = {library / "include": "cosen/**/*.h", HERE: "batch/*.h"}
+    by_name = {
+        header.relative_to(folder).as_posix(): header
+        for folder, pattern in folders.items()
+        for header in sorted(folder.glob(pattern))
+    }
     needs = {
         name: [n for n in re.findall(r'#include "(.+?)"', header.read_text()) if n in by_name]
         for name, header in by_name.items()
     }
-    return [by_name[name] for name in TopologicalSorter(needs).static_order()]
+    return {name: by_name[name] for name in TopologicalSorter(needs).static_order()}
 
 
 def _declarations(header: Path) -> str:
@@ -38,15 +44,15 @@ def _declarations(header: Path) -> str:
 
 def builder(library: Path = LIBRARY, module: str = "cosen.native._cosen") -> FFI:
     """The extension's description. Paths are relative to the working folder, as setuptools asks."""
-    headers = _in_include_order(sorted([*library.glob("include/*/*.h"), *HERE.glob("batch/*.h")]))
+    headers = _headers(library)
     sources = sorted([*library.glob("src/**/*.c"), *HERE.glob("batch/*.c")])
     ffi = FFI()
-    ffi.cdef("".join(map(_declarations, headers)))
+    ffi.cdef("".join(map(_declarations, headers.values())))
     ffi.set_source(
         module,
-        "".join(f'#include "{header.parent.name}/{header.name}"\n' for header in headers),
+        "".join(f'#include "{name}"\n' for name in headers),
         sources=[os.path.relpath(source) for source in sources],
-        depends=[os.path.relpath(h) for h in [*headers, *library.glob("src/**/*.h")]],
+        depends=[os.path.relpath(h) for h in [*headers.values(), *library.glob("src/**/*.h")]],
         include_dirs=[os.path.relpath(library / "include"), os.path.relpath(HERE)],
         extra_compile_args=[] if os.name == "nt" else ["-O3", "-g0", "-fvisibility=hidden"],
     )

@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 import pytest
+from cosen.errors import TargetError
 from cosen.targets import BOARDS
 from cosen.targets.firmware import build, project, run_platformio
 
@@ -16,6 +17,11 @@ LOG = {
     "nucleo_g071rb": [range(0x08012000, 0x08015800), range(0x08019000, 0x0801C800)],
     "microbit": [range(0x18000, 0x40000)],
 }
+STAND_IN = """#!/bin/sh
+test "$1" = --version && echo "Open On-Chip Debugger ${VERSION:-0.12.0}" && exit
+head -c 524288 /dev/zero | tee flash.bin | head -c 12 >chip.bin
+test -f firmware.hex && printf "%s\\n" "$@" >"$0.arguments"
+"""
 CHIPS = {"nucleo_f401re": "stm32f4x", "nucleo_g071rb": "stm32g0x", "microbit": "nrf51"}
 
 
@@ -72,7 +78,7 @@ def test_what_runs_during_an_erase_touches_no_flash(tool, board):
 def test_upload_gives_openocd_options_that_it_accepts(board, tool, tmp_path, monkeypatch):
     tool("arm-none-eabi-gcc")
     openocd, stand_in = tool("openocd"), tmp_path / "openocd"
-    stand_in.write_text('#!/bin/sh\ntest -f firmware.hex && printf "%s\\n" "$@" >"$0.arguments"\n')
+    stand_in.write_text(STAND_IN)
     stand_in.chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     run_platformio("run", "-e", board, "-t", "upload")
@@ -83,6 +89,11 @@ def test_upload_gives_openocd_options_that_it_accepts(board, tool, tmp_path, mon
     said = subprocess.run(check, capture_output=True, text=True, check=True).stderr
     assert f"{CHIPS[board]}.cpu" in said
     assert "disabled" in said
+    if board == "nucleo_g071rb":
+        monkeypatch.setenv("VERSION", "0.11.0")
+        with pytest.raises(TargetError):
+            run_platformio("run", "-e", board, "-t", "upload")
+        assert "needs OpenOCD 0.12 or later" in (project() / ".pio/last-run.log").read_text()
 
 
 @pytest.mark.parametrize("folder", [".", "examples/library"])

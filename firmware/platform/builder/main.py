@@ -1,5 +1,6 @@
 """Builds the application with one board's drivers into firmware.elf, .bin and .hex."""
 
+import importlib
 import os
 import shlex
 import shutil
@@ -11,6 +12,8 @@ from pathlib import Path
 from SCons.Script import DefaultEnvironment
 
 env = DefaultEnvironment()
+sys.path.insert(0, str(Path(env.PioPlatform().get_dir()).resolve() / "builder"))
+uploading = importlib.import_module("upload")
 board = env.BoardConfig()
 boards = Path(env.PioPlatform().get_dir()).resolve().parent / "boards"
 drivers = boards / board.id
@@ -35,14 +38,13 @@ def need(program, advice):
 
 def upload(source, **_):
     openocd = need("openocd", "install OpenOCD (Debian: apt install openocd)")
-    command = [openocd]
-    for server in ("gdb", "tcl", "telnet"):
-        command += ["-c", f"{server}_port disabled"]
-    for script in board.get("upload.openocd_scripts"):
-        command += ["-f", script]
-    # `program` erases only the sectors that the image covers, so the flash log stays.
-    command += ["-c", "program firmware.hex verify reset exit"]
-    return subprocess.call(command, cwd=Path(source[0].abspath).parent)
+    folder = Path(source[0].abspath).parent
+    try:
+        uploading.upload(openocd, board.id, board.get("upload"), folder, data / "cosen" / "logs")
+    except (uploading.UploadError, OSError) as error:
+        sys.stderr.write(f"Error: {error}\n")
+        return 1
+    return 0
 
 
 def renode(source, **_):

@@ -10,16 +10,16 @@ from cosen._util import atomic
 from cosen.cli import _options as options
 from cosen.errors import InputError
 from cosen.report.device import describe_log, describe_status
-from cosen.targets import open_target
+from cosen.targets import open_target, saved_log
 from cosen.targets.link import LinkTarget
-from cosen.targets.live import LiveDevice
+from cosen.targets.live import LiveDevice, Log
 from cosen.targets.serial import find_board
 
 _WORDS = {  # the least and most that each action takes, and what they are
     "status": (0, 0, "nothing more"),
     "get": (0, 1000, "names"),
     "set": (1, 1000, "NAME=VALUE ..."),
-    "log": (0, 0, "nothing more"),
+    "log": (0, 1, "at most one file"),
     "cycles": (1, 1, "one recording"),
 }
 _NOT_KEPT = (
@@ -56,6 +56,7 @@ def command(
     get [NAME ...]      the stored settings
     set NAME=VALUE ...  store settings in flash
     log                 download the hours, episodes, and therapy with its ECG
+    log FILE            read a log that an upload has saved
     cycles INPUT        a Cortex-M4's own cycle count for each beat
     """
     least, most, takes = _WORDS[action]
@@ -63,6 +64,11 @@ def command(
         raise InputError(f"device {action} takes {takes}")
     if page and action != "log":
         raise InputError("--html goes with device log")
+    if action == "log" and words:
+        board, log = saved_log.read(Path(words[0]))
+        source = f"{board} firmware, as saved in {words[0]}"
+        _show(source, *_log(log, source, page), as_json)
+        return
     changes = options.split_settings(words) if action == "set" else {}
     recording = options.read_aloud(words[0], reading) if action == "cycles" else None
     with open_target(on or f"serial:{find_board()}", board) as target:
@@ -76,12 +82,7 @@ def command(
             result = device.status()
             text = describe_status(result)
         elif action == "log":
-            log = device.log()
-            result, text = asdict(log), describe_log(log)
-            if page:
-                from cosen.report.page import device_log
-
-                atomic.write(page, device_log.page(log, target.description))
+            result, text = _log(device.log(), target.description, page)
         else:
             device.store(changes)
             if changes and on in ("qemu", "renode"):
@@ -89,13 +90,23 @@ def command(
             settings = device.settings(*(changes or words))
             result = {"settings": settings}
             text = "\n".join(f"{name}={value}" for name, value in settings.items())
+    _show(target.description, result, text, as_json)
+
+
+def _show(source: str, result: dict[str, Any], text: str, as_json: bool) -> None:
     if as_json:
-        options.print_json({"format_version": 1, "target": target.description} | result)
+        options.print_json({"format_version": 1, "target": source} | result)
     else:
-        lines = (
-            text.splitlines() if "settings" in result else [target.description, *text.split("\n")]
-        )
+        lines = text.splitlines() if "settings" in result else [source, *text.split("\n")]
         click.echo("\n".join(map(options.printable, lines)))
+
+
+def _log(log: Log, source: str, page: Path | None) -> tuple[dict[str, Any], str]:
+    if page:
+        from cosen.report.page import device_log
+
+        atomic.write(page, device_log.page(log, source))
+    return asdict(log), describe_log(log)
 
 
 def _cycles(cycles: list[int]) -> tuple[dict[str, Any], str]:

@@ -1,7 +1,7 @@
 """The live device behind a link: its state, its stored settings and its flash log."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -106,31 +106,7 @@ class LiveDevice:
                 yield kind, {name: value for name, value in fields.items() if name != "slot"}
 
     def log(self) -> Log:
-        hours = [fields for kind, fields in self._records("hours") if kind == "hour"]
-        starts: list[Record] = []
-        therapy: list[Record] = []
-        episodes = {}  # a later record of an episode replaces an earlier one
-        events = list(self._records("events"))
-        bursts = {(f["session"], f["time_ms"]): f for kind, f in events if kind == "burst"}
-        backup = [fields for kind, fields in events if kind == "backup"]
-        for kind, fields in events:
-            if kind == "start":
-                starts.append(fields | {"cause": _cause(fields["cause"])})
-            elif kind in ("episode", "ongoing"):
-                key = fields["session"], fields["start_ms"]
-                episodes[key] = fields | {"ended": kind == "episode"}
-            elif kind == "therapy":
-                therapy.append(name_decision(fields))
-                if therapy[-1]["kind"] == "burst":
-                    therapy[-1] |= bursts.get((fields["session"], fields["time_ms"]), {})
-            elif kind == "intervals" and therapy:
-                pairs = [value for name, value in fields.items() if name.startswith("pair")]
-                halves = [half for pair in pairs for half in (pair & 0xFFFF, pair >> 16)]
-                therapy[-1].setdefault("stored_ms", []).extend(filter(None, halves))
-        for place, strip in logged_strips.strips(events).items():
-            therapy[place]["ecg"] = strip
-        findings, days = logged_findings.findings(events), logged_findings.days(events)
-        return Log(starts, hours, list(episodes.values()), therapy, findings, days, backup)
+        return assemble_log(self._records("hours"), self._records("events"))
 
     def cycles(self, intervals_ms: ArrayLike, settings: Settings | None = None) -> list[int]:
         """What the core's own counter says of each beat of a replay."""
@@ -143,6 +119,37 @@ class LiveDevice:
             return [int(line) for command in commands for line in self._link.ask(command)]
 
         return self._link.persist(replay)
+
+
+def assemble_log(
+    of_hours: Iterable[tuple[str, Record]], of_events: Iterable[tuple[str, Record]]
+) -> Log:
+    """A log from the kind and fields of each record in its two areas."""
+    hours = [fields for kind, fields in of_hours if kind == "hour"]
+    starts: list[Record] = []
+    therapy: list[Record] = []
+    episodes = {}  # a later record of an episode replaces an earlier one
+    events = list(of_events)
+    bursts = {(f["session"], f["time_ms"]): f for kind, f in events if kind == "burst"}
+    backup = [fields for kind, fields in events if kind == "backup"]
+    for kind, fields in events:
+        if kind == "start":
+            starts.append(fields | {"cause": _cause(fields["cause"])})
+        elif kind in ("episode", "ongoing"):
+            key = fields["session"], fields["start_ms"]
+            episodes[key] = fields | {"ended": kind == "episode"}
+        elif kind == "therapy":
+            therapy.append(name_decision(fields))
+            if therapy[-1]["kind"] == "burst":
+                therapy[-1] |= bursts.get((fields["session"], fields["time_ms"]), {})
+        elif kind == "intervals" and therapy:
+            pairs = [value for name, value in fields.items() if name.startswith("pair")]
+            halves = [half for pair in pairs for half in (pair & 0xFFFF, pair >> 16)]
+            therapy[-1].setdefault("stored_ms", []).extend(filter(None, halves))
+    for place, strip in logged_strips.strips(events).items():
+        therapy[place]["ecg"] = strip
+    findings, days = logged_findings.findings(events), logged_findings.days(events)
+    return Log(starts, hours, list(episodes.values()), therapy, findings, days, backup)
 
 
 def _find(stored: dict[str, tuple[Setting, int]], name: str) -> tuple[Setting, int]:

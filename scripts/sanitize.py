@@ -1,11 +1,16 @@
 """Run tests with the C under ASan and UBSan, then again to list the branches that they never take.
 
-The arguments go to pytest; by default it runs `TESTS`. Needs GCC on Linux. Exits with 1 if a test
-fails or a module of `COVERED` is not covered in full.
+    python scripts/sanitize.py                      the whole library
+    python scripts/sanitize.py icd.c [TEST ...]     only the branches of that source, and quickly
+
+The tests are those that `TESTS` gives for each source's folder, unless some are named. They run
+with no recordings, so the result is the same on every machine. Needs GCC on Linux. Exits with 1 if
+a test fails or a source is not covered in full.
 """
 
 import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -16,32 +21,40 @@ from pathlib import Path
 
 from cosen.native import build
 
-COVERED = (
-    *("entropy", "pairs", "any_window", "slider", "side_by_side", "logarithm", "logarithm_lanes"),
-    *("profile", "comparators", "blocks", "ring", "burden", "episodes", "device"),
-    *("findings", "silence", "monitor_series"),
-    *("icd", "icd_config", "atp", "pacer", "rate", "veto", "pacer_lead"),
-    *("ticks", "envelope", "slow_wave", "peak", "usual", "weigh", "sense_rules", "noise", "sense"),
-    *("lead", "shape", "waveform", "vf_measures", "vf_score"),
+#: Every other source of the library must be covered in full. These are files or folders.
+NOT_COUNTED = (
+    *("compat", "methods", "flash_log.c", "crc.c", "network.c", "detectors.c"),
+    *("monitor.c", "monitor_templates.c", "rhythm.c", "ecg_opinion.c", "flutter_opinion.c"),
+    *("short_recording.c", "labeller.c", "families.c", "p_wave.c"),
+    *("runner.c", "runner_lead.c", "settings.c", "trace.c", "trace_rows.c"),
+    *("finding_rows.c", "result_rows.c", "sensed_rows.c"),
 )
-TESTS = (
-    "tests/native/test_device.py",
-    "tests/native/test_exactness.py",
-    "tests/native/test_findings.py",
-    "tests/ecg/test_pauses.py",
-    "tests/native/test_slider.py",
-    "tests/native/test_corners.py",
-    "tests/native/test_vectors.py",
-    "tests/native/test_windows.py::test_a_value_equal_to_the_threshold_is_not_af",
-    "tests/icd/test_icd_machine.py",
-    "tests/icd/test_icd_rules.py",
-    "tests/icd/test_bursts.py",
-    "tests/icd/test_pacer.py",
-    "tests/icd/test_holds.py",
-    "tests/heart/test_closed_loop.py::test_backup_pacing_gives_way_when_the_heart_returns",
-    "tests/ecg/test_sensing.py",
-    "tests/ecg/test_waveform_checks.py",
+_ENTROPY = (
+    "native/test_exactness.py",
+    "native/test_slider.py",
+    "native/test_corners.py",
+    "native/test_vectors.py",
+    "native/test_windows.py::test_a_value_equal_to_the_threshold_is_not_af",
 )
+_DEVICE = ("native/test_device.py", "native/test_corners.py")
+#: For each folder of the library, the tests that cover it.
+TESTS = {
+    "entropy": (*_ENTROPY, *_DEVICE),
+    "math": _ENTROPY,
+    "af": (*_DEVICE, "native/test_vectors.py"),
+    "records": (*_DEVICE, "native/test_findings.py"),
+    "pipeline": (*_DEVICE, "icd/test_holds.py"),
+    "icd": (
+        "native/test_corners.py",
+        "icd/test_icd_machine.py",
+        "icd/test_icd_rules.py",
+        "icd/test_bursts.py",
+        "icd/test_pacer.py",
+        "icd/test_holds.py",
+        "heart/test_closed_loop.py::test_backup_pacing_gives_way_when_the_heart_returns",
+    ),
+    "ecg": ("ecg/test_sensing.py", "ecg/test_waveform_checks.py", "ecg/test_pauses.py"),
+}
 SANITIZERS = ("-fsanitize=address,undefined,bounds-strict", "-fno-sanitize-recover=all")
 _LINE = -1  # in place of a branch's number
 
@@ -57,7 +70,8 @@ def compile_glue(folder: Path) -> None:
 def gcc(folder: Path, *arguments: str | Path) -> None:
     """Without optimisation, which would merge branches and drop accesses."""
     includes = (build.LIBRARY / "include", build.HERE, sysconfig.get_path("include"))
-    command = ["gcc", "-O0", "-fPIC", *(f"-I{path}" for path in includes), *arguments]
+    compiler = shlex.split(os.environ.get("CC", "gcc"))
+    command = [*compiler, "-O0", "-fPIC", *(f"-I{path}" for path in includes), *arguments]
     subprocess.run(command, cwd=folder, check=True)
 
 
@@ -82,41 +96,69 @@ def sanitizing() -> dict[str, str]:
 def passes(folder: Path, arguments: list[str], environment: dict[str, str]) -> bool:
     # A sanitizer ends the process, so pytest must not hold back what it prints.
     command = [sys.executable, "-m", "pytest", "-q", "--capture=sys", "-p", "no:cacheprovider"]
-    environment = os.environ | environment | {"PYTHONPATH": str(folder), "COSEN_VECTORS": "plain"}
+    command += ["-rfE"]
+    plain = {"PYTHONPATH": str(folder), "COSEN_VECTORS": "plain"}
+    no_recordings = {"COSEN_DATA": str(folder / "nothing"), "COSEN_STRICT": "0"}
+    environment = os.environ | environment | plain | no_recordings
     return not subprocess.call([*command, *arguments], cwd=build.ROOT, env=environment)
 
 
-def coverage(folder: Path) -> Counter[tuple[str, int, int]]:
+def coverage(folder: Path, sources: list[Path]) -> Counter[tuple[Path, int, int]]:
     """How often each (file, line, branch) was taken. A header's copies count as one."""
-    counts = Counter[tuple[str, int, int]]()
+    counts = Counter[tuple[Path, int, int]]()
     command = ["gcov", "--branch-probabilities", "--json-format", "--stdout"]
-    for module in COVERED:
+    for source in sources:
         done = subprocess.run(
-            [*command, f"src/{module}.o"], cwd=folder, capture_output=True, check=True
+            [*command, f"src/{source.stem}.o"], cwd=folder, capture_output=True, check=True
         )
-        for file in json.loads(done.stdout)["files"]:
+        for file in json.loads(done.stdout)["files"] if done.stdout.strip() else ():
+            path = (folder / "src" / file["file"]).resolve()
             for line in file["lines"]:
                 for number, taken in enumerate([line, *line["branches"]], _LINE):
-                    counts[Path(file["file"]).name, line["line_number"], number] += taken["count"]
+                    counts[path, line["line_number"], number] += taken["count"]
     return counts
 
 
+def tests_of(sources: list[Path]) -> list[str]:
+    named = (test for source in sources for test in TESTS.get(source.parent.name, ()))
+    return [f"tests/{test}" for test in dict.fromkeys(named)]
+
+
+def report(counts: Counter[tuple[Path, int, int]], sources: int) -> bool:
+    """Prints each line that is not covered in full, and says whether there is none."""
+    missed = Counter((file, line) for (file, line, _), count in counts.items() if not count)
+    for (file, line), branches in sorted(missed.items()):
+        fault = f"{branches} not taken" if counts[file, line, _LINE] else "never reached"
+        print(f"{file.name}:{line}: {fault}: {file.read_text().splitlines()[line - 1].strip()}")
+    taken = [count > 0 for (_, _, number), count in counts.items() if number != _LINE]
+    print(f"{sum(taken)} of {len(taken)} branches taken in {sources} of the library's sources")
+    return not missed
+
+
 def main(arguments: list[str]) -> int:
-    with tempfile.TemporaryDirectory() as name:
-        compile_glue(folder := Path(name))
-        # Two builds, since UBSan's own checks would count as branches.
-        for flags, environment in ((SANITIZERS, sanitizing()), (("--coverage",), {})):
+    every = {source.name: source for source in sorted(build.LIBRARY.glob("src/*/*.c"))}
+    named = [Path(word).name for word in arguments if word.endswith(".c")]
+    if unknown := [name for name in named if name not in every]:
+        print(f"sanitize: the library has no source {unknown[0]}", file=sys.stderr)
+        return 2
+    counted = (s for s in every.values() if not {s.name, s.parent.name} & set(NOT_COUNTED))
+    sources = [every[name] for name in named] or list(counted)
+    if not (tests := [word for word in arguments if not word.endswith(".c")] or tests_of(sources)):
+        print(f"sanitize: no tests are listed for {named[0]}: name some", file=sys.stderr)
+        return 2
+    # Two builds, since UBSan's own checks would count as branches.
+    builds = [(SANITIZERS, sanitizing()), (("--coverage",), {})]
+    with tempfile.TemporaryDirectory() as scratch:
+        compile_glue(folder := Path(scratch))
+        for flags, environment in builds[1:] if named else builds:
             print(f"With {' '.join(flags)}", flush=True)
             compile_library(folder, flags)
-            if not passes(folder, arguments or list(TESTS), environment):
+            if not passes(folder, tests, environment):
                 return 1
-        counts = coverage(folder)
-    missed = sorted({(file, line) for (file, line, _), count in counts.items() if not count})
-    for file, line in missed:
-        print(f"{file}:{line}: not covered in full")
-    taken = [count > 0 for (_, _, number), count in counts.items() if number != _LINE]
-    print(f"{sum(taken)} of {len(taken)} branches taken in {len(COVERED)} modules")
-    return 1 if missed else 0
+        counts = coverage(folder, sources)
+    if named:  # other sources may take the rest of a header's branches
+        counts = Counter({place: n for place, n in counts.items() if place[0] in sources})
+    return 0 if report(counts, len(sources)) else 1
 
 
 if __name__ == "__main__":

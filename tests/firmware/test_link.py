@@ -81,18 +81,21 @@ def test_sequence_numbers_wrap(power_up):
 
 
 class Faulty:
-    """Spoils the writes or the answers whose turn `when` names."""
+    """Spoils the writes or the answers whose turn `when` names.
+
+    Only in such a turn is a short silence a time-out, so a busy machine adds no fault of its own.
+    """
 
     def __init__(self, board, direction, spoil, when):
         self.board, self.direction, self.spoil, self.when = board, direction, spoil, when
         self.turns, self.spoilt, self.pending = itertools.count(), 0, False
 
     def write(self, data):
-        self.pending = self.when(next(self.turns), data)
+        self.pending = self.is_faulty = self.when(next(self.turns), data)
         self.board.write(self._pass("out", data))
 
     def read(self, timeout_s):
-        return self._pass("in", self.board.read(timeout_s))
+        return self._pass("in", self.board.read(0.3 if self.is_faulty else timeout_s))
 
     def _pass(self, direction, data):
         if direction == self.direction and self.pending and data:
@@ -116,14 +119,14 @@ FAULTS = {
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_replay_is_exact_over_a_faulty_link(power_up, direction, fault):
     port = Faulty(power_up(), direction, FAULTS[fault], lambda turn, _: turn in (0, 5, 12))
-    target = LinkTarget(Link(port, timeout_s=0.3), "on a faulty link")
+    target = LinkTarget(Link(port, timeout_s=120), "on a faulty link")
     assert cosen.verify(FAST_AF * 5, target=target).mismatches == 0
     assert port.spoilt == 3
 
 
 def test_settings_are_stored_once_when_the_answer_is_lost(power_up):
     port = Faulty(power_up(), "in", FAULTS["a byte changed"], lambda _, data: b" store " in data)
-    device = LiveDevice(LinkTarget(Link(port, timeout_s=0.3), "on a faulty link"))
+    device = LiveDevice(LinkTarget(Link(port, timeout_s=120), "on a faulty link"))
     device.store({"vt_ms": 330})
     assert port.spoilt
     assert device.status()["session"] == 2

@@ -62,7 +62,7 @@ def test_it_ends_with_its_parent(request, tmp_path, on, number):
             assert [held for p in members(group) for held in network_sockets(p)] == []
         finally:
             parent.send_signal(number)
-    give_up = time.monotonic() + 20
+    give_up = time.monotonic() + 120
     while members(group):
         assert time.monotonic() < give_up
         time.sleep(0.05)

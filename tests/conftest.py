@@ -1,7 +1,11 @@
-"""Fixtures for what a machine may lack. They skip with advice, or fail when COSEN_STRICT=1."""
+"""Fixtures for what a machine may lack, and `--quick`.
+
+The fixtures skip with advice, or fail when COSEN_STRICT=1.
+"""
 
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -14,6 +18,28 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--quick",
+        action="store_true",
+        help="leave out tests/slow.txt, and what needs recordings or Renode",
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("quick"):
+        return
+    lines = Path(__file__).with_name("slow.txt").read_text().splitlines()
+    slow = tuple(f"tests/{line}" for line in lines if line and not line.startswith("#"))
+    left_out = {
+        item
+        for item in items
+        if item.nodeid.startswith(slow) or {"data", "renode"} & set(item.fixturenames)
+    }
+    config.hook.pytest_deselected(items=list(left_out))
+    items[:] = [item for item in items if item not in left_out]
 
 
 def _missing(advice):

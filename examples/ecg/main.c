@@ -1,13 +1,26 @@
 /* Reads one ECG lead from standard input, as whole microvolts at 250 Hz, and prints each beat, each
- * shock and the AF burden. On a device the samples would come from an ADC, a few at a time. */
+ * alert, each shock and the AF burden. On a device the samples would come from an ADC in blocks. */
 #include <inttypes.h>
 #include <stdio.h>
 
 #include "cosen/cosen.h"
 
-static cosen_lead_t lead;
-static cosen_monitor_t monitor;
-static cosen_device_t device;
+static void on_record(void *context, const cosen_sensed_t *record)
+{
+    (void)context;
+    if (record->report == COSEN_REPORT_NONE) {
+        printf("beat at %" PRIu32 " ms\n", record->time_ms);
+    }
+}
+
+static void on_alert(void *context, const cosen_alert_t *alert)
+{
+    static const char *const names[COSEN_ALERT_KINDS] = {"AF", "asystole", "lead off"};
+
+    (void)context;
+    printf("alert: %s %s %" PRIu64 " ms\n", names[alert->kind], alert->active ? "from" : "until",
+           alert->time_ms);
+}
 
 static void on_icd(void *context, const cosen_icd_event_t *event)
 {
@@ -17,47 +30,32 @@ static void on_icd(void *context, const cosen_icd_event_t *event)
     }
 }
 
-static void take_beat(void)
-{
-    printf("beat at %" PRIu32 " ms\n", lead.beat.time_ms);
-    cosen_device_sensed(&device, &lead.beat);
-}
-
-static void take_samples(const int16_t *samples_uv, uint32_t count)
-{
-    cosen_samples_t block = {samples_uv, count};
-
-    while (cosen_lead_next(&lead, &block)) {
-        take_beat();
-    }
-    cosen_device_wait(&device, cosen_lead_silence_ms(&lead)); /* time passes with no beat too */
-}
-
 int main(void)
 {
-    static const cosen_listener_t listener = {.on_icd = on_icd};
-    const cosen_detector_t detector = cosen_monitor_init(&monitor);
-    int16_t sample_uv;
+    static const cosen_listener_t listener = {
+        .on_icd = on_icd, .on_alert = on_alert, .on_record = on_record};
+    static cosen_pipeline_t pipeline;
+    cosen_config_t config;
+    int32_t sample;
 
-    if ((cosen_lead_init(&lead, &cosen_sense_defaults) != COSEN_OK) ||
-        (cosen_device_init(&device, &cosen_device_defaults, detector, &listener) != COSEN_OK)) {
+    cosen_config_init(&config);
+    cosen_config_add_ecg(&config, 250U, 1000U); /* 1000 nV in a count */
+    cosen_config_add_therapy(&config);          /* a monitor leaves this line out */
+    if (cosen_pipeline_init(&pipeline, &config, &listener) != COSEN_OK) {
         fprintf(stderr, "a setting is out of range, or two contradict each other\n");
         return 2;
     }
-    while (scanf("%" SCNd16, &sample_uv) == 1) {
-        take_samples(&sample_uv, 1);
+    while (scanf("%" SCNd32, &sample) == 1) {
+        cosen_pipeline_samples(&pipeline, &sample, 1U);
     }
     if (!feof(stdin)) {
         fprintf(stderr, "a sample is not a whole number of microvolts\n");
         return 2;
     }
-    while (cosen_lead_finish(&lead)) {
-        take_beat();
-    }
-    cosen_device_finish(&device);
+    cosen_pipeline_finish(&pipeline);
 
-    const cosen_tally_t day = cosen_burden_day(&device.burden);
+    const cosen_lifetime_t all = cosen_burden_lifetime(&pipeline.device.burden);
 
-    printf("AF in %" PRIu32 " ms of %" PRIu32 " ms analysed\n", day.af_ms, day.analysed_ms);
+    printf("AF in %" PRIu64 " ms of %" PRIu64 " ms analysed\n", all.af_ms, all.analysed_ms);
     return 0;
 }

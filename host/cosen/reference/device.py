@@ -58,6 +58,10 @@ def run(
     rows["sixteen"] = {"beat": np.flatnonzero(pattern), "pattern": pattern[pattern > 0]}
     flag = settings["trend_falls"], settings["trend_fall_milli"] / 1000
     rows["trend"] = trend.rows(*given(settings["trend"]), *flag)
+    rows |= {
+        kind: defaultdict(lambda: np.zeros(0), none=np.zeros(0))
+        for kind in ("alert", "lead_in", "pulse")
+    }
     return rows
 
 

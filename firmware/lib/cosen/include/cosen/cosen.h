@@ -1,7 +1,7 @@
 /* cosen: atrial fibrillation from the time between heartbeats, in integers.
  *
  * C99, freestanding: no floating point, heap, I/O, mutable globals or recursion. The caller owns
- * all state, and no pointer may be NULL unless its header says so. Start at device.h. */
+ * all state, and no pointer may be NULL unless its header says so. Start at pipeline.h. */
 #ifndef COSEN_COSEN_H
 #define COSEN_COSEN_H
 
@@ -16,11 +16,14 @@
 #include "cosen/lead.h"
 #include "cosen/monitor.h"
 #include "cosen/pacer.h"
+#include "cosen/pipeline.h"
+#include "cosen/recorder.h"
 #include "cosen/rhythm.h"
 #include "cosen/sense.h"
 #include "cosen/series.h"
 #include "cosen/sixteen.h"
 #include "cosen/slider.h"
+#include "cosen/snapshot.h"
 #include "cosen/trend.h"
 
 #define COSEN_VERSION "0.3.0"

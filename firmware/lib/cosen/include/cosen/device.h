@@ -1,4 +1,5 @@
-/* One call a beat: the ring, the ICD, an AF detector, the burden and the episodes.
+/* One call a beat: the ring, the ICD, an AF detector, the burden and the episodes. This is the
+ * middle of the pipeline (pipeline.h), which a new program should use unless RAM is very short.
  *
  * Give it intervals (cosen_device_beat) or the readings of a wrapping ms clock
  * (cosen_device_beat_at). Calls on one device must not interrupt each other, and a listener must
@@ -9,9 +10,11 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "cosen/alerts.h"
 #include "cosen/burden.h"
 #include "cosen/detector.h"
 #include "cosen/episodes.h"
+#include "cosen/findings.h"
 #include "cosen/icd.h"
 #include "cosen/ring.h"
 #include "cosen/sensed.h"
@@ -54,7 +57,30 @@ typedef struct {
     void (*on_hour)(void *context, const cosen_hour_t *hour);
     void (*on_episode)(void *context, const cosen_episode_t *episode);
     cosen_icd_listener_t on_icd;
+    /* Only a pipeline calls the rest. */
+    void (*on_alert)(void *context, const cosen_alert_t *alert);
+    void (*on_finding)(void *context, const cosen_finding_t *finding);
+    void (*on_rates)(void *context, const cosen_rates_t *rates);
+    /* Each record of an ECG, beat or report, before anything is decided from it. */
+    void (*on_record)(void *context, const cosen_sensed_t *record);
+    /* Each interval, after all that was decided at it. `beat` is NULL without an ECG. */
+    void (*on_interval)(void *context, uint32_t interval_ms, const cosen_sensed_t *beat);
+    /* The time that passed before the first beat, at that beat. */
+    void (*on_lead_in)(void *context, uint64_t duration_ms);
+    /* Orders a pacing pulse for a time that is still to come, on the pipeline's clock. */
+    void (*on_pulse)(void *context, uint32_t pulse_ms, bool in_burst);
 } cosen_listener_t;
+
+/* The device reaches the ICD through these, so that a monitor need not link it. Private. */
+typedef struct {
+    cosen_status_t (*check)(const cosen_icd_config_t *config);
+    cosen_status_t (*init)(cosen_icd_t *icd, const cosen_icd_config_t *config,
+                           cosen_icd_listener_t listener, void *context);
+    void (*sensed)(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t interval_ms,
+                   const cosen_sensed_t *sensed);
+    void (*wait)(cosen_icd_t *icd, uint32_t since_beat_ms);
+    void (*skip)(cosen_icd_t *icd, uint32_t since_beat_ms);
+} cosen_icd_calls_t;
 
 /* Read it freely; change it only through the functions below. The small fields come first,
  * where a Cortex-M0 reaches them with one instruction. */
@@ -72,7 +98,8 @@ typedef struct {
     cosen_episodes_t episodes; /* episodes.elapsed_ms is all the time that has been labelled */
     cosen_ring_t ring;
     cosen_burden_t burden;
-    cosen_icd_t icd; /* idle if config->icd is NULL */
+    cosen_icd_t icd;                  /* idle if config->icd is NULL */
+    const cosen_icd_calls_t *therapy; /* NULL if config->icd is */
 } cosen_device_t;
 
 /* COSEN_ERROR_RANGE, COSEN_ERROR_CONFLICT if the least interval exceeds the greatest or the ICD's

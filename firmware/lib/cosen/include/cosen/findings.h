@@ -4,7 +4,7 @@
  * All of it rests on the intervals that are believed to be the heart's own. One that is marked
  * doubtful is not. Intervals alone cannot tell a heart that stopped from a lead that fell off, so
  * without an ECG an interval longer than `dropout_ms` is not believed either, and a shorter pause
- * is no more than a candidate. Times count from the start of the first interval. */
+ * is no more than a candidate. Times count from the start of the input. */
 #ifndef COSEN_FINDINGS_H
 #define COSEN_FINDINGS_H
 
@@ -114,6 +114,8 @@ typedef struct {
     cosen_findings_listener_t listener;
     cosen_run_t runs[COSEN_FINDING_PAUSE];
     uint32_t af_beats[COSEN_AF_RATE_BINS]; /* since the start */
+    uint64_t asystole_start_ms;            /* the longest in the interval under way */
+    uint32_t asystole_ms;
 } cosen_findings_t;
 
 /* Any configuration can be used, and it is copied. `hour_offset_ms` is as for cosen_burden_init. */
@@ -132,6 +134,14 @@ void cosen_findings_af(cosen_findings_t *findings, uint16_t interval_ms);
 /* Says that `since_beat_ms` have passed with no beat, so that a tachycardia that ends in silence
  * is told without waiting for one. All results are the same as without this call. */
 void cosen_findings_wait(cosen_findings_t *findings, uint32_t since_beat_ms);
+
+/* Takes an asystole that an ECG has shown during the interval under way. If that interval turns
+ * out to be no pause itself, the longest asystole in it is told as a pause of no beats. Where a
+ * beat closes the interval it must have lasted 30 s, since a lead that fades looks the same. */
+void cosen_findings_asystole(cosen_findings_t *findings, uint64_t start_ms, uint32_t duration_ms);
+
+/* Takes time that no beat closed, such as that before the first beat or after the last. */
+void cosen_findings_skip(cosen_findings_t *findings, uint32_t since_beat_ms);
 
 /* Ends a recording: tells the runs that are open, and the last hour. */
 void cosen_findings_finish(cosen_findings_t *findings);

@@ -199,6 +199,10 @@ void cosen_icd_sensed(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t inter
  * all events are the same as without this call. */
 void cosen_icd_wait(cosen_icd_t *icd, uint32_t since_beat_ms);
 
+/* The same for time that belongs to no interval, such as that before the first beat. The next
+ * interval begins at its end. */
+void cosen_icd_skip(cosen_icd_t *icd, uint32_t since_beat_ms);
+
 #ifdef __cplusplus
 }
 #endif

@@ -1,11 +1,11 @@
-/* One ECG lead: samples in, and for each beat a record of what the waveform says (sensed.h).
+/* One ECG lead: samples in, and records of what the waveform says out (sensed.h). It is the first
+ * half of the pipeline (pipeline.h), and a program that wants only beats can use it alone.
  *
  *     cosen_samples_t block = {samples_uv, count};
  *
  *     while (cosen_lead_next(&lead, &block)) {
- *         cosen_device_sensed(&device, &lead.beat);
+ *         use(&lead.beat);
  *     }
- *     cosen_device_wait(&device, cosen_lead_silence_ms(&lead));
  *
  * It is causal, and how the samples are cut into blocks changes nothing. Beats come as late as
  * sense.h says. Calls on one lead must not interrupt each other. */
@@ -15,7 +15,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "cosen/front_end.h"
 #include "cosen/history.h"
+#include "cosen/internal/conditioning.h"
 #include "cosen/labeller.h"
 #include "cosen/sense.h"
 #include "cosen/sensed.h"
@@ -35,17 +37,42 @@ typedef struct {
     cosen_history_t history;
     cosen_labeller_t labeller;
     cosen_silence_t silence;
+    cosen_sensed_t report; /* the newest; this and what follows are private */
+    bool report_waits;     /* it is still to be given out */
+    bool ended;
+    uint8_t gathered;     /* samples in `frame_uv` */
+    uint8_t frame_length; /* those that complete this frame of 32 ms */
+    uint8_t frame_spill;  /* how far the last of them reaches into the next, in 125ths */
+    uint8_t quiet_frames; /* since the last record */
+    uint16_t fs_hz;
+    uint32_t frame_start_ms;
+    cosen_conditioner_t conditioner;
+    int16_t frame_uv[COSEN_SENSE_FRAME_SAMPLES];
 } cosen_lead_t;
 
-/* Fails as cosen_sense_init does, and then leaves the lead as it was. `config` is not kept. */
+/* Starts a lead that gives a converter's counts. Fails as cosen_front_end_check and
+ * cosen_sense_init do, and then leaves the lead as it was. The rate is the front end's. Neither
+ * argument is kept. */
+cosen_status_t cosen_lead_start(cosen_lead_t *lead, const cosen_front_end_t *front_end,
+                                const cosen_sense_config_t *config);
+
+/* Takes samples off the front of `block`, and returns the next record as soon as there is one, or
+ * NULL once the block is empty. The record is valid until the next call. */
+const cosen_sensed_t *cosen_lead_record(cosen_lead_t *lead, cosen_counts_t *block);
+
+/* Ends a recording. Call it until it returns NULL: it gives at most four more beats, and then a
+ * report of the end. Start the lead before using it again. */
+const cosen_sensed_t *cosen_lead_last_record(cosen_lead_t *lead);
+
+/* The rest is the same for a lead in 16-bit microvolts, and gives only the beats. */
+
 cosen_status_t cosen_lead_init(cosen_lead_t *lead, const cosen_sense_config_t *config);
 
 /* Takes samples off the front of `block`. True as soon as lead->beat is a new beat, and false once
  * the block is empty. */
 bool cosen_lead_next(cosen_lead_t *lead, cosen_samples_t *block);
 
-/* Ends a recording. Call it until it returns false: each true is one more beat, of at most three.
- * Initialise the lead before using it again. */
+/* Ends a recording. Call it until it returns false: each true is one more beat, of at most four. */
 bool cosen_lead_finish(cosen_lead_t *lead);
 
 /* The time after the last reported beat that is known to hold no other, for cosen_device_wait. */

@@ -65,7 +65,7 @@ typedef struct {
     uint8_t features[COSEN_FLUTTER_FEATURES]; /* of the newest block that was judged */
 } cosen_flutter_t;
 
-/* Only cosen_rhythm_see names the waveform's code, so a program without an ECG links none of it. */
+/* The waveform's code is reached through these, so a program without an ECG links none of it. */
 typedef struct {
     void (*take)(cosen_ecg_opinion_t *opinion, uint32_t interval_ms, uint32_t before);
     int32_t (*judge)(cosen_ecg_opinion_t *opinion, int32_t score, uint32_t waiting, bool run_ended);
@@ -76,8 +76,9 @@ typedef struct {
     uint8_t told;    /* intervals in the monitor's newest span */
     uint8_t given;   /* those of them that have a label */
     bool counts_flutter;
-    const cosen_ecg_opinion_calls_t *seen;    /* NULL unless the next beat has a record */
-    const cosen_ecg_opinion_calls_t *reviews; /* NULL unless this run's first beat had one */
+    bool seen;                                  /* the next beat has a record */
+    bool reviews;                               /* this run's first beat had one */
+    const cosen_ecg_opinion_calls_t *ecg_calls; /* NULL until an ECG is expected */
     int32_t score;
     cosen_detector_t first_opinion;
     cosen_monitor_t monitor;
@@ -87,6 +88,9 @@ typedef struct {
 
 /* Starts `rhythm`, which must outlive the detector that is returned and must not be moved. */
 cosen_detector_t cosen_rhythm_init(cosen_rhythm_t *rhythm, bool counts_flutter);
+
+/* Says that records will come. cosen_rhythm_see does so too. */
+void cosen_rhythm_expect_ecg(cosen_rhythm_t *rhythm);
 
 /* Call it with each beat's record just before the device takes that beat. The waveform counts in
  * a run of intervals whose first beat had a record. */

@@ -46,7 +46,10 @@
     ROW(COSEN_ROW_SENSED, sensed,                                                                  \
         F(beat) F(time_ms) F(interval_ms) F(noisy) F(evidence) F(match_percent) F(width_ms)        \
         F(beat_class) F(oddness) F(p_match) F(p_size) F(matches) F(steady) F(vf_score) F(slower)  \
-        F(may_hide_beats))
+        F(may_hide_beats))                                                                         \
+    ROW(COSEN_ROW_ALERT, alert, F(time_ms) F(kind) F(active))                                      \
+    ROW(COSEN_ROW_LEAD_IN, lead_in, F(duration_ms))                                                \
+    ROW(COSEN_ROW_PULSE, pulse, F(time_ms) F(in_burst))
 /* clang-format on */
 
 /* The place of a field among those that a sink is given. */

@@ -1,5 +1,5 @@
-/* The whole library behind named settings, reporting in rows. The firmware, the Python package and
- * the instruction-set emulator all run this, so their results can be compared field by field. */
+/* A pipeline and its recorder in one, for programs written before pipeline.h and recorder.h. It
+ * runs the same stages, as they run without the setting `continuous`. */
 #ifndef COSEN_RUNNER_H
 #define COSEN_RUNNER_H
 
@@ -9,6 +9,7 @@
 #include "cosen/detectors.h"
 #include "cosen/device.h"
 #include "cosen/lead.h"
+#include "cosen/recorder.h"
 #include "cosen/settings.h"
 #include "cosen/slider.h"
 #include "cosen/status.h"
@@ -41,6 +42,8 @@ typedef struct {
     cosen_trend_t *trend_state;
     cosen_findings_t findings;
     bool decided; /* the ICD has told an event since the last beat was done with */
+    cosen_chain_t chain;
+    cosen_recorder_t recorder;
 } cosen_runner_t;
 
 /* Starts afresh with a copy of `settings`. If there is an objection to them it fails with
@@ -61,8 +64,7 @@ void cosen_runner_sensed(cosen_runner_t *runner, const cosen_sensed_t *beat);
 void cosen_runner_replay_sensed(cosen_runner_t *runner, const cosen_sensed_t *beats,
                                 uint32_t count);
 
-/* The whole chain on a block of samples: cosen_runner_sensed for each beat that `lead` finds, and
- * then cosen_runner_wait. The caller initialises the lead. */
+/* Takes a block of samples through `lead`, which the caller initialises. */
 void cosen_runner_samples(cosen_runner_t *runner, cosen_lead_t *lead, const int16_t *samples_uv,
                           uint32_t count);
 

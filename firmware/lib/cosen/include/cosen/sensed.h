@@ -1,6 +1,6 @@
-/* What an ECG lead says of one beat. cosen_lead_next (lead.h) fills it in, and cosen_device_sensed
- * (device.h) takes it. Nothing else passes from the waveform to the device, so a recording's
- * records can be stored and replayed under other settings. */
+/* What an ECG lead says: a record for each beat, and a report between beats when there is news.
+ * Nothing else passes from the waveform to the decisions, so a recording's records can be stored
+ * and replayed through cosen_pipeline_records (pipeline.h). */
 #ifndef COSEN_SENSED_H
 #define COSEN_SENSED_H
 
@@ -28,6 +28,17 @@ typedef enum {
     COSEN_BEAT_VENTRICULAR = 2 /* "V" */
 } cosen_beat_class_t;
 
+/* What a record is about. Only ever appended. */
+typedef enum {
+    COSEN_REPORT_NONE = 0,     /* it is no report, but a beat */
+    COSEN_REPORT_ACTIVE = 1,   /* the lead moves, or has had a gap or a step */
+    COSEN_REPORT_STILL = 2,    /* the lead is on, and shows no ventricular activity */
+    COSEN_REPORT_LEAD_OFF = 3, /* for COSEN_LEAD_OFF_MS it has been flat, missing or at a rail */
+    COSEN_REPORT_END = 4       /* the recording ends */
+} cosen_report_t;
+
+#define COSEN_LEAD_OFF_MS 2000U
+
 /* `p_match` when the lead before a beat is neither like nor opposite to that before the others. */
 #define COSEN_P_UNRELATED 64
 
@@ -51,6 +62,9 @@ typedef struct {
     int8_t vf_score;      /* the VF test's running score (vf_test.h), which fades in slow rhythm */
     int8_t slower;        /* above 0, the lead repeats better below 150 bpm than above it */
     bool may_hide_beats;  /* the interval is long, but is no sure silence (silence.h) */
+    /* A cosen_report_t. In a report, every beat before time_ms has had its record, and interval_ms
+     * is 0. */
+    uint8_t report;
 } cosen_sensed_t;
 
 #ifdef __cplusplus

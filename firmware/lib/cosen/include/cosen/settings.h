@@ -15,7 +15,7 @@ extern "C" {
 #endif
 
 typedef struct {
-    cosen_device_config_t device; /* the runner fills in device.icd, from the next two */
+    cosen_device_config_t device; /* the pipeline fills in device.icd, from the next two */
     cosen_icd_config_t icd;
     uint8_t therapy;               /* 0 leaves the ICD out */
     cosen_profile_config_t custom; /* for the detector "custom" */
@@ -27,6 +27,10 @@ typedef struct {
     uint8_t findings; /* 0 leaves out pauses, runs and rates */
     cosen_findings_config_t limits; /* of those */
     uint8_t flutter;                /* 1 has the monitor count atrial flutter as AF */
+    /* 1 counts time from the first sample to the last, and tells alerts. 0 counts it from the
+     * first beat to the last, and tells none. */
+    uint8_t continuous;
+    uint16_t sensitivity_uv; /* the smallest QRS complex that is sensed; 0 for the default */
 } cosen_settings_t;
 
 /* Settings and choices are only ever appended, so an index or a value may be stored. */

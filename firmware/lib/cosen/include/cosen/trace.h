@@ -30,6 +30,9 @@ typedef enum {
     COSEN_ROW_AF_RATE = 15, /* at the end: each bin of the rate in AF that holds a beat */
     COSEN_ROW_BURST = 16,   /* after the event of a burst: the rhythm that it paces */
     COSEN_ROW_SENSED = 17,  /* an ECG's record of each beat with an event, or with `trace` of all */
+    COSEN_ROW_ALERT = 18,   /* with `continuous`: an alert that began or ended */
+    COSEN_ROW_LEAD_IN = 19, /* with `continuous`: the time before the first beat, if there is any */
+    COSEN_ROW_PULSE = 20,   /* with pacing: each pulse that is ordered */
     COSEN_ROW_KINDS
 } cosen_row_kind_t;
 

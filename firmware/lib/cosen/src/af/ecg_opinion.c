@@ -180,11 +180,17 @@ static int32_t opinion_judge(cosen_ecg_opinion_t *opinion, int32_t score, uint32
     return cosen_network_score(&cosen_ecg_opinion_network, features);
 }
 
-void cosen_rhythm_see(cosen_rhythm_t *rhythm, const cosen_sensed_t *beat)
+void cosen_rhythm_expect_ecg(cosen_rhythm_t *rhythm)
 {
     static const cosen_ecg_opinion_calls_t calls = {opinion_take, opinion_judge};
 
-    rhythm->seen = &calls;
+    rhythm->ecg_calls = &calls;
+}
+
+void cosen_rhythm_see(cosen_rhythm_t *rhythm, const cosen_sensed_t *beat)
+{
+    cosen_rhythm_expect_ecg(rhythm);
+    rhythm->seen = true;
     rhythm->ecg.beat_class = beat->beat_class;
     rhythm->ecg.oddness = beat->oddness;
     rhythm->ecg.p_match = beat->p_match;

@@ -1,8 +1,6 @@
 /* Passes on the monitor's verdicts a block at a time, each after its second opinions. */
 #include "cosen/rhythm.h"
 
-#include <stddef.h>
-
 #include "rhythm_parts.h"
 
 /* Labels the oldest `count` waiting intervals. */
@@ -24,8 +22,8 @@ static cosen_span_t review(cosen_rhythm_t *rhythm, const cosen_ring_t *ring, boo
     const int32_t first = cosen_monitor_score(&rhythm->monitor, rhythm->given);
     int32_t score = first;
 
-    if (rhythm->reviews != NULL) {
-        score = rhythm->reviews->judge(&rhythm->ecg, first, rhythm->waiting, run_ended);
+    if (rhythm->reviews) {
+        score = rhythm->ecg_calls->judge(&rhythm->ecg, first, rhythm->waiting, run_ended);
     }
     if (rhythm->counts_flutter) {
         if (count == COSEN_MONITOR_BLOCK) {
@@ -47,9 +45,9 @@ static cosen_span_t rhythm_push(void *state, const cosen_ring_t *ring)
     if (rhythm->waiting == 0U) {
         rhythm->reviews = rhythm->seen;
     }
-    rhythm->seen = NULL;
-    if (rhythm->reviews != NULL) {
-        rhythm->reviews->take(&rhythm->ecg, cosen_ring_back(ring, 0U), rhythm->waiting);
+    rhythm->seen = false;
+    if (rhythm->reviews) {
+        rhythm->ecg_calls->take(&rhythm->ecg, cosen_ring_back(ring, 0U), rhythm->waiting);
     }
     rhythm->waiting++;
     if (span.count > 0U) {
@@ -65,17 +63,17 @@ static cosen_span_t rhythm_drain(void *state, const cosen_ring_t *ring)
     cosen_rhythm_t *rhythm = state;
     cosen_span_t span = {0U, (uint8_t)COSEN_LABEL_UNJUDGED};
 
-    rhythm->seen = NULL;
+    rhythm->seen = false;
     if (rhythm->given >= rhythm->told) {
         rhythm->told = rhythm->first_opinion.drain(&rhythm->monitor, ring).count;
         rhythm->given = 0U;
     }
     if (rhythm->told > 0U) {
         span = review(rhythm, ring, true);
-    } else if ((rhythm->reviews != NULL) && (rhythm->waiting >= COSEN_RHYTHM_SHORTEST_RUN)) {
+    } else if (rhythm->reviews && (rhythm->waiting >= COSEN_RHYTHM_SHORTEST_RUN)) {
         /* The run is too short for the monitor to have an opinion. */
         span = give(rhythm, rhythm->waiting,
-                    rhythm->reviews->judge(&rhythm->ecg, 0, rhythm->waiting, true));
+                    rhythm->ecg_calls->judge(&rhythm->ecg, 0, rhythm->waiting, true));
     } else {
         rhythm->waiting = 0U;
     }

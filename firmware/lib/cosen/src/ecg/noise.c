@@ -1,5 +1,7 @@
 #include "cosen/noise.h"
 
+#include "cosen/sense.h"
+
 /* The valley falls within a few frames and rises within a second, so a complex adds little. */
 #define FALL_SHIFT 2U
 #define RISE_SHIFT 5U
@@ -60,4 +62,9 @@ bool cosen_noise_beat(cosen_noise_t *noise, uint32_t height, uint32_t rival, boo
         noise->spoiled--;
     }
     return spoiled || ((4U * rival) > (DOUBTFUL_RIVAL_Q2 * height)) || fibrillating;
+}
+
+bool cosen_sense_is_flat(const cosen_sense_t *sense)
+{
+    return sense->noise.flat_frames >= FLAT_FRAMES;
 }

@@ -3,6 +3,7 @@
 #include <stddef.h>
 
 #include "../math/compile_time.h"
+#include "../math/unsigned.h"
 #include "atp.h"
 #include "cosen/rate.h"
 
@@ -340,6 +341,13 @@ void cosen_icd_wait(cosen_icd_t *icd, uint32_t since_beat_ms)
     if (in_phase(icd, COSEN_ICD_CHARGING) && (since_beat_ms > icd->armed_ms)) {
         enter(icd, COSEN_ICD_DETECTED, COSEN_ICD_EVENT_ABORT, COSEN_REASON_UNCONFIRMED);
     }
+}
+
+void cosen_icd_skip(cosen_icd_t *icd, uint32_t since_beat_ms)
+{
+    cosen_icd_wait(icd, since_beat_ms);
+    icd->time_ms += since_beat_ms;
+    icd->armed_ms = (uint16_t)(icd->armed_ms - min_u32(icd->armed_ms, since_beat_ms));
 }
 
 void cosen_icd_beat(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t interval_ms)

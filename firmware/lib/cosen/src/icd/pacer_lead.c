@@ -1,5 +1,4 @@
-/* The pacer's calls for an ECG. They stand apart, so that a program which has only edges on a pin
- * links no sensing. */
+/* The pacer's calls for an ECG. */
 #include "cosen/pacer.h"
 
 /* A lead times the middle of a complex, and a burst is timed from its onset. Half of 120 ms, the
@@ -27,12 +26,4 @@ void cosen_pacer_sensed(cosen_pacer_t *pacer, const cosen_sensed_t *beat)
         ((heard_ms - pacer->active_ms) < 0x80000000U)) {
         pacer->active_ms = heard_ms;
     }
-}
-
-bool cosen_pacer_poll_lead(cosen_pacer_t *pacer, const cosen_lead_t *lead, uint32_t now_ms)
-{
-    /* The silence is 0 until there has been a beat, and a heart may have none to give. */
-    const uint32_t heard_ms = lead->beat.time_ms + cosen_lead_silence_ms(lead);
-
-    return cosen_pacer_poll(pacer, now_ms, (heard_ms != 0U) ? (now_ms - heard_ms) : 0U);
 }

@@ -1,19 +1,11 @@
-#include "cosen/device.h"
+#include "device_parts.h"
 
 #include <stddef.h>
 
 #include "../math/compile_time.h"
 
-const cosen_device_config_t cosen_device_defaults = {
-    .icd = &cosen_icd_defaults,
-    .episodes = {.shortest_ms = 30000U, .bridge_ms = 15000U},
-    .hour_offset_ms = 0U,
-    .min_interval_ms = 100U,
-    .max_interval_ms = 3000U,
-    .mode = (uint8_t)COSEN_MODE_EVERY,
-};
-
-cosen_status_t cosen_device_check(const cosen_device_config_t *config)
+cosen_status_t cosen_device_check_with(const cosen_device_config_t *config,
+                                       const cosen_icd_calls_t *therapy)
 {
     cosen_status_t status = COSEN_OK;
 
@@ -23,39 +15,35 @@ cosen_status_t cosen_device_check(const cosen_device_config_t *config)
     } else if (config->min_interval_ms > config->max_interval_ms) {
         status = COSEN_ERROR_CONFLICT;
     } else if (config->icd != NULL) {
-        status = cosen_icd_check(config->icd);
+        status = therapy->check(config->icd);
     } else {
         /* It can be used. */
     }
     return status;
 }
 
-cosen_status_t cosen_device_init(cosen_device_t *device, const cosen_device_config_t *config,
-                                 cosen_detector_t detector, const cosen_listener_t *listener)
+void cosen_device_start(cosen_device_t *device, const cosen_device_config_t *config,
+                        cosen_detector_t detector, const cosen_listener_t *listener,
+                        const cosen_icd_calls_t *therapy)
 {
-    static const cosen_listener_t deaf = {.context = NULL};
-    const cosen_status_t status = cosen_device_check(config);
-
-    if (status == COSEN_OK) {
-        const cosen_icd_config_t *icd = (config->icd != NULL) ? config->icd : &cosen_icd_defaults;
-
-        cosen_burden_init(&device->burden, config->hour_offset_ms);
-        cosen_episodes_init(&device->episodes);
-        cosen_ring_init(&device->ring);
-        device->config = config;
-        device->listener = (listener != NULL) ? listener : &deaf;
-        (void)cosen_icd_init(&device->icd, icd, device->listener->on_icd,
-                             device->listener->context);
-        device->detector = detector;
-        device->last_beat_ms = 0U;
-        device->silence_ms = 0U;
-        device->waiting = 0U;
-        device->label = (uint8_t)COSEN_LABEL_UNJUDGED;
-        device->held = (uint8_t)COSEN_LABEL_UNJUDGED;
-        device->clock_runs = false;
-        device->silent = false;
+    cosen_burden_init(&device->burden, config->hour_offset_ms);
+    cosen_episodes_init(&device->episodes);
+    cosen_ring_init(&device->ring);
+    device->config = config;
+    device->listener = listener;
+    device->therapy = NULL;
+    if (config->icd != NULL) {
+        device->therapy = therapy;
+        (void)therapy->init(&device->icd, config->icd, listener->on_icd, listener->context);
     }
-    return status;
+    device->detector = detector;
+    device->last_beat_ms = 0U;
+    device->silence_ms = 0U;
+    device->waiting = 0U;
+    device->label = (uint8_t)COSEN_LABEL_UNJUDGED;
+    device->held = (uint8_t)COSEN_LABEL_UNJUDGED;
+    device->clock_runs = false;
+    device->silent = false;
 }
 
 static void tell_episode(const cosen_device_t *device, const cosen_episode_t *episode)
@@ -132,7 +120,7 @@ static bool settle(cosen_device_t *device, cosen_span_t span)
     return settles;
 }
 
-static void end_run(cosen_device_t *device)
+void cosen_device_end_run(cosen_device_t *device)
 {
     cosen_span_t rest = {0U, (uint8_t)COSEN_LABEL_UNJUDGED};
 
@@ -160,7 +148,7 @@ static void ask_detector(cosen_device_t *device)
         /* A detector that never answers must not lose time from the ring. The library's all
          * answer. */
         CALL_BOUND_TOTAL(0);
-        end_run(device);
+        cosen_device_end_run(device);
     } else {
         /* The verdict comes later. */
     }
@@ -186,11 +174,11 @@ static void take(cosen_device_t *device, uint32_t interval_ms, bool clean,
     const bool usable = clean && !device->silent && !cosen_is_gap(device->config, interval_ms);
 
     if (!usable) {
-        end_run(device);
+        cosen_device_end_run(device);
     }
     cosen_ring_push(&device->ring, interval_ms, usable);
-    if (device->config->icd != NULL) {
-        cosen_icd_sensed(&device->icd, &device->ring, interval_ms, sensed);
+    if (device->therapy != NULL) {
+        device->therapy->sensed(&device->icd, &device->ring, interval_ms, sensed);
     }
     if (usable) {
         ask_detector(device);
@@ -220,12 +208,34 @@ void cosen_device_sensed(cosen_device_t *device, const cosen_sensed_t *beat)
 
 void cosen_device_wait(cosen_device_t *device, uint32_t since_beat_ms)
 {
-    cosen_icd_wait(&device->icd, since_beat_ms);
+    if (device->therapy != NULL) {
+        device->therapy->wait(&device->icd, since_beat_ms);
+    }
     if (device->silent || (since_beat_ms > device->config->max_interval_ms)) {
-        end_run(device);
+        cosen_device_end_run(device);
         count_gap(device, since_beat_ms, 0U);
         device->silent = true;
     }
+}
+
+void cosen_device_skip(cosen_device_t *device, uint32_t since_beat_ms)
+{
+    const cosen_span_t unjudged = {0U, (uint8_t)COSEN_LABEL_UNJUDGED};
+
+    cosen_device_wait(device, since_beat_ms);
+    if (device->therapy != NULL) {
+        device->therapy->skip(&device->icd, since_beat_ms);
+    }
+    if (!device->silent) {
+        cosen_device_end_run(device);
+
+        const uint8_t label = device->label;
+
+        account(device, unjudged, since_beat_ms);
+        device->label = label;
+    }
+    device->silence_ms = 0U;
+    device->silent = false;
 }
 
 void cosen_device_beat_at(cosen_device_t *device, uint32_t now_ms)
@@ -251,7 +261,7 @@ void cosen_device_finish(cosen_device_t *device)
 {
     cosen_episode_t episode;
 
-    end_run(device);
+    cosen_device_end_run(device);
     if (cosen_episodes_close(&device->episodes, &device->config->episodes, &episode)) {
         tell_episode(device, &episode);
     }

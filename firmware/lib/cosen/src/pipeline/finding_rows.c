@@ -2,7 +2,7 @@
 
 static void on_finding(void *context, const cosen_finding_t *finding)
 {
-    const cosen_runner_t *runner = context;
+    const cosen_recorder_t *recorder = context;
     const cosen_finding_row_t row = {{
         .kind = finding->kind,
         .start_ms = (int64_t)finding->start_ms,
@@ -10,12 +10,12 @@ static void on_finding(void *context, const cosen_finding_t *finding)
         .beats = finding->beats,
     }};
 
-    EMIT(runner, COSEN_ROW_FINDING, row);
+    EMIT(recorder, COSEN_ROW_FINDING, row);
 }
 
 static void on_rates(void *context, const cosen_rates_t *rates)
 {
-    const cosen_runner_t *runner = context;
+    const cosen_recorder_t *recorder = context;
     const cosen_rates_row_t row = {{
         .index = rates->index,
         .beats = rates->beats,
@@ -29,26 +29,47 @@ static void on_rates(void *context, const cosen_rates_t *rates)
         .couplets = rates->couplets,
     }};
 
-    EMIT(runner, COSEN_ROW_RATES, row);
+    EMIT(recorder, COSEN_ROW_RATES, row);
 }
 
-cosen_findings_listener_t cosen_rows_findings_listener(cosen_runner_t *runner)
+static void on_alert(void *context, const cosen_alert_t *alert)
 {
-    const cosen_findings_listener_t listener = {runner, on_finding, on_rates};
+    const cosen_recorder_t *recorder = context;
+    const cosen_alert_row_t row = {{
+        .time_ms = (int64_t)alert->time_ms,
+        .kind = alert->kind,
+        .active = flag(alert->active),
+    }};
 
-    return listener;
+    EMIT(recorder, COSEN_ROW_ALERT, row);
 }
 
-void cosen_rows_af_rates(const cosen_runner_t *runner)
+static void on_lead_in(void *context, uint64_t duration_ms)
+{
+    const cosen_recorder_t *recorder = context;
+    const cosen_lead_in_row_t row = {{.duration_ms = (int64_t)duration_ms}};
+
+    EMIT(recorder, COSEN_ROW_LEAD_IN, row);
+}
+
+void cosen_rows_hear_findings(cosen_listener_t *listener)
+{
+    listener->on_finding = on_finding;
+    listener->on_rates = on_rates;
+    listener->on_alert = on_alert;
+    listener->on_lead_in = on_lead_in;
+}
+
+void cosen_rows_af_rates(const cosen_recorder_t *recorder)
 {
     for (uint32_t bin = 0U; bin < COSEN_AF_RATE_BINS; bin++) {
         const cosen_af_rate_row_t row = {{
             .from_bpm = cosen_af_rate_from_bpm(bin),
-            .beats = runner->findings.af_beats[bin],
+            .beats = recorder->chain->links.findings->af_beats[bin],
         }};
 
         if (row.named.beats > 0) {
-            EMIT(runner, COSEN_ROW_AF_RATE, row);
+            EMIT(recorder, COSEN_ROW_AF_RATE, row);
         }
     }
 }

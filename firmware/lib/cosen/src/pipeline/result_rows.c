@@ -1,16 +1,17 @@
 #include "row_writers.h"
 
-void cosen_rows_labels(cosen_runner_t *runner)
+void cosen_rows_labels(cosen_recorder_t *recorder)
 {
-    if (runner->run_count > 0U) {
-        const cosen_labels_row_t row = {{.label = runner->run_label, .count = runner->run_count}};
+    if (recorder->run_count > 0U) {
+        const cosen_labels_row_t row = {
+            {.label = recorder->run_label, .count = recorder->run_count}};
 
-        EMIT(runner, COSEN_ROW_LABELS, row);
-        runner->run_count = 0U;
+        EMIT(recorder, COSEN_ROW_LABELS, row);
+        recorder->run_count = 0U;
     }
 }
 
-void cosen_rows_hour(const cosen_runner_t *runner, const cosen_hour_t *hour)
+void cosen_rows_hour(const cosen_recorder_t *recorder, const cosen_hour_t *hour)
 {
     const cosen_hour_row_t row = {{
         .index = hour->index,
@@ -20,18 +21,18 @@ void cosen_rows_hour(const cosen_runner_t *runner, const cosen_hour_t *hour)
         .gap_ms = hour->tally.gap_ms,
     }};
 
-    EMIT(runner, COSEN_ROW_HOUR, row);
+    EMIT(recorder, COSEN_ROW_HOUR, row);
 }
 
-void cosen_rows_burden(const cosen_runner_t *runner)
+void cosen_rows_burden(const cosen_recorder_t *recorder)
 {
-    const cosen_burden_t *burden = &runner->device.burden;
+    const cosen_burden_t *burden = &recorder->chain->links.device->burden;
     const cosen_lifetime_t all = cosen_burden_lifetime(burden);
     const cosen_tally_t day = cosen_burden_day(burden);
     const cosen_tally_t *hour = &burden->hour.tally;
     const cosen_burden_row_t row = {{
-        .intervals = runner->beats,
-        .elapsed_ms = (int64_t)runner->device.episodes.elapsed_ms,
+        .intervals = recorder->chain->intervals,
+        .elapsed_ms = (int64_t)recorder->chain->links.device->episodes.elapsed_ms,
         .af_ms = (int64_t)all.af_ms,
         .analysed_ms = (int64_t)all.analysed_ms,
         .gap_ms = (int64_t)all.gap_ms,
@@ -43,10 +44,10 @@ void cosen_rows_burden(const cosen_runner_t *runner)
         .hour_gap_ms = hour->gap_ms,
     }};
 
-    EMIT(runner, COSEN_ROW_BURDEN, row);
+    EMIT(recorder, COSEN_ROW_BURDEN, row);
 }
 
-void cosen_rows_trend(const cosen_runner_t *runner, const cosen_trend_result_t *trend)
+void cosen_rows_trend(const cosen_recorder_t *recorder, const cosen_trend_result_t *trend)
 {
     const cosen_trend_row_t row = {{
         .index = trend->index,
@@ -59,64 +60,55 @@ void cosen_rows_trend(const cosen_runner_t *runner, const cosen_trend_result_t *
         .falling = flag(trend->falling),
     }};
 
-    EMIT(runner, COSEN_ROW_TREND, row);
+    EMIT(recorder, COSEN_ROW_TREND, row);
 }
 
 static void on_span(void *context, cosen_span_t span)
 {
-    cosen_runner_t *runner = context;
+    cosen_recorder_t *recorder = context;
 
-    if ((span.label != runner->run_label) ||
-        (runner->run_count > (UINT32_MAX - (uint32_t)UINT8_MAX))) {
-        cosen_rows_labels(runner);
+    if ((span.label != recorder->run_label) ||
+        (recorder->run_count > (UINT32_MAX - (uint32_t)UINT8_MAX))) {
+        cosen_rows_labels(recorder);
     }
-    runner->run_label = span.label;
-    runner->run_count += span.count;
-    if ((span.label == (uint8_t)COSEN_LABEL_AF) && (runner->settings.findings != 0U)) {
-        const cosen_device_t *device = &runner->device;
-
-        /* The span's intervals lie just before those that still wait. */
-        for (uint32_t i = 0U; (i < span.count) && (i < COSEN_RING_CAPACITY); i++) {
-            cosen_findings_af(&runner->findings,
-                              cosen_ring_back(&device->ring, device->waiting + i));
-        }
-    }
+    recorder->run_label = span.label;
+    recorder->run_count += span.count;
 }
 
 static void on_hour(void *context, const cosen_hour_t *hour)
 {
-    const cosen_runner_t *runner = context;
+    const cosen_recorder_t *recorder = context;
 
-    cosen_rows_hour(runner, hour);
+    cosen_rows_hour(recorder, hour);
 }
 
 static void on_episode(void *context, const cosen_episode_t *episode)
 {
-    const cosen_runner_t *runner = context;
+    const cosen_recorder_t *recorder = context;
     const cosen_episode_row_t row = {{
         .start_ms = (int64_t)episode->start_ms,
         .duration_ms = (int64_t)episode->duration_ms,
         .af_ms = (int64_t)episode->af_ms,
     }};
 
-    EMIT(runner, COSEN_ROW_EPISODE, row);
+    EMIT(recorder, COSEN_ROW_EPISODE, row);
 }
 
-static void emit_stored(const cosen_runner_t *runner, uint32_t last_beat)
+static void emit_stored(const cosen_recorder_t *recorder, uint32_t last_beat)
 {
-    const cosen_icd_record_t *record = &runner->device.icd.record;
+    const cosen_icd_record_t *record = &recorder->chain->links.device->icd.record;
 
     for (uint32_t i = 0U; i < record->count; i++) {
         const uint32_t beat = (last_beat + 1U + i) - record->count;
         const cosen_stored_row_t row = {{.beat = beat, .interval_ms = record->interval_ms[i]}};
 
-        EMIT(runner, COSEN_ROW_STORED, row);
+        EMIT(recorder, COSEN_ROW_STORED, row);
     }
 }
 
-static void emit_burst(const cosen_runner_t *runner, uint32_t beat)
+static void emit_burst(const cosen_recorder_t *recorder, uint32_t beat)
 {
-    const cosen_atp_t *atp = &runner->device.icd.atp;
+    const cosen_atp_t *atp = &recorder->chain->links.device->icd.atp;
     const cosen_burst_row_t row = {{
         .beat = beat,
         .number = atp->bursts,
@@ -124,12 +116,12 @@ static void emit_burst(const cosen_runner_t *runner, uint32_t beat)
         .pulses = atp->pulses,
     }};
 
-    EMIT(runner, COSEN_ROW_BURST, row);
+    EMIT(recorder, COSEN_ROW_BURST, row);
 }
 
 static void on_icd(void *context, const cosen_icd_event_t *event)
 {
-    cosen_runner_t *runner = context;
+    cosen_recorder_t *recorder = context;
     const cosen_icd_row_t row = {{
         .time_ms = (int64_t)event->time_ms,
         .beat = event->beat,
@@ -149,25 +141,29 @@ static void on_icd(void *context, const cosen_icd_event_t *event)
         .prior_milli = event->prior_milli,
     }};
 
-    runner->decided = true;
-    EMIT(runner, COSEN_ROW_ICD, row);
+    recorder->decided = true;
+    EMIT(recorder, COSEN_ROW_ICD, row);
     if (event->kind == (uint8_t)COSEN_ICD_EVENT_DETECT) {
-        emit_stored(runner, event->beat);
+        emit_stored(recorder, event->beat);
     }
     if (event->kind == (uint8_t)COSEN_ICD_EVENT_BURST) {
-        emit_burst(runner, event->beat);
+        emit_burst(recorder, event->beat);
     }
 }
 
-cosen_listener_t cosen_rows_listener(cosen_runner_t *runner)
+static void on_pulse(void *context, uint32_t pulse_ms, bool in_burst)
 {
-    const cosen_listener_t listener = {
-        .context = runner,
-        .on_span = on_span,
-        .on_hour = on_hour,
-        .on_episode = on_episode,
-        .on_icd = on_icd,
-    };
+    const cosen_recorder_t *recorder = context;
+    const cosen_pulse_row_t row = {{.time_ms = pulse_ms, .in_burst = flag(in_burst)}};
 
-    return listener;
+    EMIT(recorder, COSEN_ROW_PULSE, row);
+}
+
+void cosen_rows_hear_results(cosen_listener_t *listener)
+{
+    listener->on_span = on_span;
+    listener->on_hour = on_hour;
+    listener->on_episode = on_episode;
+    listener->on_icd = on_icd;
+    listener->on_pulse = on_pulse;
 }

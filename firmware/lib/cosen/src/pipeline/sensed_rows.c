@@ -1,9 +1,9 @@
 #include "row_writers.h"
 
-void cosen_rows_sensed(const cosen_runner_t *runner, const cosen_sensed_t *beat)
+void cosen_rows_sensed(const cosen_recorder_t *recorder, const cosen_sensed_t *beat)
 {
     const cosen_sensed_row_t row = {{
-        .beat = runner->beats,
+        .beat = recorder->chain->intervals,
         .time_ms = beat->time_ms,
         .interval_ms = beat->interval_ms,
         .noisy = flag(beat->noisy),
@@ -21,5 +21,5 @@ void cosen_rows_sensed(const cosen_runner_t *runner, const cosen_sensed_t *beat)
         .may_hide_beats = flag(beat->may_hide_beats),
     }};
 
-    EMIT(runner, COSEN_ROW_SENSED, row);
+    EMIT(recorder, COSEN_ROW_SENSED, row);
 }

@@ -11,32 +11,6 @@
 
 #define ICD(member, range) #member, NULL, range, FIELD(icd.member)
 
-uint8_t cosen_settings_default_detector(uint8_t mode)
-{
-    const bool hourly = mode == (uint8_t)COSEN_MODE_HOURLY;
-
-    return (uint8_t)(hourly ? COSEN_DETECTOR_HOLTER12 : COSEN_DETECTOR_MONITOR);
-}
-
-void cosen_settings_init(cosen_settings_t *settings)
-{
-    const cosen_profile_config_t like_holter12 = {12U, 60U, 2U, 5U, -1400};
-
-    settings->device = cosen_device_defaults;
-    settings->device.icd = NULL;
-    settings->icd = cosen_icd_defaults;
-    settings->therapy = 1U;
-    settings->custom = like_holter12;
-    settings->detector = cosen_settings_default_detector(settings->device.mode);
-    settings->trend_flag = cosen_trend_defaults;
-    settings->trend = 0U;
-    settings->trace = 0U;
-    settings->findings = 1U;
-    settings->limits = cosen_findings_defaults;
-    settings->waveform = 1U;
-    settings->flutter = 0U;
-}
-
 const cosen_setting_t *cosen_setting_at(uint32_t index)
 {
     static const cosen_setting_t table[] = {
@@ -87,6 +61,8 @@ const cosen_setting_t *cosen_setting_at(uint32_t index)
         {ICD(backup_ms, RANGE_ESCAPE_MS)},
         {ICD(post_shock_ms, RANGE_ESCAPE_MS)},
         {"flutter", NULL, 0, 1, FIELD(flutter)},
+        {"continuous", NULL, 0, 1, FIELD(continuous)},
+        {"sensitivity_uv", NULL, 0, UINT16_MAX, FIELD(sensitivity_uv)},
     };
 
     return (index < (sizeof(table) / sizeof(table[0]))) ? &table[index] : NULL;

@@ -13,6 +13,7 @@
 #define VF_BEATS 8U            /* about 2 s */
 #define VENTRICULAR_BEATS 3U   /* the usual definition of a run */
 #define LONGEST_IN_VF_MS 1000U /* a longer interval has missed some of its waves */
+#define LONGEST_FADE_MS 30000U
 #define BRIDGE_MS 3000U
 #define VF_BRIDGE_MS 10000U /* the VF test looks back some seconds, so it also recovers slowly */
 
@@ -53,6 +54,8 @@ void cosen_findings_init(cosen_findings_t *findings, const cosen_findings_config
     findings->left_ms = COSEN_HOUR_MS - ((hour_offset_ms < COSEN_HOUR_MS) ? hour_offset_ms : 0U);
     findings->hour_end_ms = findings->left_ms;
     findings->rates.index = 0U;
+    findings->asystole_start_ms = 0U;
+    findings->asystole_ms = 0U;
     clear_rates(&findings->rates);
     for (uint32_t i = 0U; i < COSEN_RATE_INTERVALS; i++) {
         findings->window_ms[i] = 0U;
@@ -223,6 +226,25 @@ static uint32_t believe(cosen_findings_t *findings, uint32_t interval_ms, uint32
     return belongs;
 }
 
+void cosen_findings_asystole(cosen_findings_t *findings, uint64_t start_ms, uint32_t duration_ms)
+{
+    if (duration_ms > findings->asystole_ms) {
+        findings->asystole_start_ms = start_ms;
+        findings->asystole_ms = duration_ms;
+    }
+}
+
+static OUT_OF_LINE void settle_asystole(cosen_findings_t *findings, bool tell)
+{
+    const uint64_t start_ms = findings->asystole_start_ms;
+    const cosen_run_t pause = {start_ms, start_ms + findings->asystole_ms, 0U, 0U};
+
+    findings->asystole_ms = 0U;
+    if (tell) {
+        tell_finding(findings, (uint32_t)COSEN_FINDING_PAUSE, &pause);
+    }
+}
+
 void cosen_findings_beat(cosen_findings_t *findings, uint32_t interval_ms, uint32_t marks)
 {
     const uint32_t longest_ms = ((marks & COSEN_MARK_WATCHED) != 0U)
@@ -245,6 +267,20 @@ void cosen_findings_beat(cosen_findings_t *findings, uint32_t interval_ms, uint3
     if ((belongs | findings->open) != 0U) {
         follow_runs(findings, interval_ms, belongs);
     }
+    if (findings->asystole_ms != 0U) {
+        settle_asystole(findings, ((belongs & BIT(COSEN_FINDING_PAUSE)) == 0U) &&
+                                      (findings->asystole_ms >= LONGEST_FADE_MS));
+    }
+}
+
+void cosen_findings_skip(cosen_findings_t *findings, uint32_t since_beat_ms)
+{
+    const uint32_t asystole_ms = findings->asystole_ms;
+
+    findings->asystole_ms = 0U;
+    cosen_findings_beat(findings, since_beat_ms, COSEN_MARK_DOUBTFUL);
+    findings->asystole_ms = asystole_ms;
+    settle_asystole(findings, asystole_ms != 0U);
 }
 
 uint32_t cosen_findings_marks(const cosen_sensed_t *beat)

@@ -1,0 +1,158 @@
+#include "cosen/internal/conditioning.h"
+
+#include "../math/compile_time.h"
+#include "../math/unsigned.h"
+#include "cosen/sense.h"
+
+#define ONE_UV_Q12 ((int32_t)4096)
+#define BRIEF_MS 12U
+
+/* A difference between two samples is a jump when it is JUMP_FOLD times the steepest recent one,
+ * within these limits. The rule follows the lead, so that an intracardiac electrogram passes. */
+#define JUMP_FOLD 4U
+#define LEAST_JUMP_NV 2000000U
+#define MOST_JUMP_NV 12000000U
+#define STEEPEST_FADE_SHIFT 7U /* a frame, so it halves in about 3 s */
+
+#define FREE_Q12 (8000 * ONE_UV_Q12) /* the level is not pulled back within this */
+#define LIMIT_Q12 (32767 * ONE_UV_Q12)
+#define PULL_SAMPLES 256 /* the time constant of the pull */
+
+STATIC_ASSERT(a_frame_cannot_overflow_the_level,
+              (((MOST_JUMP_NV / 1000U) * COSEN_SENSE_FRAME_SAMPLES * 9U) / 8U) <
+                  ((uint32_t)(INT32_MAX - LIMIT_Q12) / (uint32_t)ONE_UV_Q12));
+
+static bool has_rails(const cosen_front_end_t *front_end)
+{
+    return (front_end->low_rail != 0) || (front_end->high_rail != 0);
+}
+
+cosen_status_t cosen_front_end_check(const cosen_front_end_t *front_end)
+{
+    cosen_status_t status = COSEN_OK;
+
+    if ((front_end->fs_hz < COSEN_SENSE_MIN_HZ) || (front_end->fs_hz > COSEN_SENSE_MAX_HZ) ||
+        (front_end->nv_per_count == 0U) || (front_end->nv_per_count > COSEN_MAX_NV_PER_COUNT)) {
+        status = COSEN_ERROR_RANGE;
+    } else if (has_rails(front_end) && (front_end->low_rail >= front_end->high_rail)) {
+        status = COSEN_ERROR_CONFLICT;
+    } else {
+        /* It can be used. */
+    }
+    return status;
+}
+
+void cosen_conditioner_init(cosen_conditioner_t *conditioner, const cosen_front_end_t *front_end)
+{
+    const uint32_t nv = front_end->nv_per_count;
+    const uint32_t scale_q12 = ((nv * (uint32_t)ONE_UV_Q12) + 500U) / 1000U;
+    const bool rails = has_rails(front_end);
+
+    conditioner->level_q12 = 0;
+    conditioner->pull_q12 = 0;
+    conditioner->last_count = 0;
+    conditioner->steepest = 0U;
+    conditioner->least_jump = LEAST_JUMP_NV / nv;
+    conditioner->most_jump = MOST_JUMP_NV / nv;
+    conditioner->scale_q12 = (int32_t)scale_q12;
+    conditioner->lowest_count = (rails ? front_end->low_rail : COSEN_NO_SAMPLE) + 1;
+    conditioner->highest_count = rails ? (front_end->high_rail - 1) : INT32_MAX;
+    conditioner->brief = (uint8_t)((BRIEF_MS * (uint32_t)front_end->fs_hz) / 1000U);
+    conditioner->missing = conditioner->brief + 1U; /* so that the first sample becomes zero */
+    conditioner->settling = 0U;
+    conditioner->interrupted = false;
+}
+
+static int32_t within(int32_t value, int32_t limit)
+{
+    const int32_t capped = (value < limit) ? value : limit;
+
+    return (capped > -limit) ? capped : -limit;
+}
+
+/* How far `count` is from the sample that the level stands for. It cannot overflow. */
+static uint32_t distance(const cosen_conditioner_t *conditioner, int32_t count)
+{
+    const int32_t last = conditioner->last_count;
+
+    return (count > last) ? ((uint32_t)count - (uint32_t)last) : ((uint32_t)last - (uint32_t)count);
+}
+
+static bool is_jump(const cosen_conditioner_t *conditioner, uint32_t size)
+{
+    return (size > conditioner->least_jump) &&
+           ((size > conditioner->most_jump) || (size > (JUMP_FOLD * conditioner->steepest)));
+}
+
+static void follow(cosen_conditioner_t *conditioner, int32_t count)
+{
+    conditioner->level_q12 +=
+        ((count - conditioner->last_count) * conditioner->scale_q12) - conditioner->pull_q12;
+    conditioner->last_count = count;
+}
+
+/* After a jump the level is held for a moment. If the lead has come back by then, the jump was a
+ * spike. If it has not, it was a step, and the level goes on from where it was held. */
+static OUT_OF_LINE void take_with_care(cosen_conditioner_t *conditioner, int32_t count)
+{
+    const uint32_t size = distance(conditioner, count);
+
+    if (conditioner->settling > 1U) {
+        conditioner->settling--;
+    } else if (conditioner->missing > conditioner->brief) {
+        conditioner->last_count = count;
+    } else if (!is_jump(conditioner, size)) {
+        conditioner->steepest = max_u32(conditioner->steepest, size);
+        conditioner->settling = 0U;
+        follow(conditioner, count);
+    } else if (conditioner->settling == 0U) {
+        conditioner->settling = conditioner->brief + 1U;
+    } else {
+        conditioner->settling = 0U;
+        conditioner->interrupted = true;
+        conditioner->last_count = count;
+    }
+    conditioner->missing = 0U;
+}
+
+static OUT_OF_LINE void take_missing(cosen_conditioner_t *conditioner)
+{
+    conditioner->settling = 0U;
+    if (conditioner->missing > conditioner->brief) {
+        conditioner->interrupted = true;
+    } else {
+        conditioner->missing++;
+    }
+}
+
+void cosen_conditioner_run(cosen_conditioner_t *conditioner, const int32_t *counts, uint32_t count,
+                           int16_t *samples_uv)
+{
+    LOOP_BOUND(COSEN_SENSE_FRAME_SAMPLES);
+    for (uint32_t i = 0U; i < count; i++) {
+        const int32_t sample = counts[i];
+
+        if ((sample < conditioner->lowest_count) || (sample > conditioner->highest_count)) {
+            take_missing(conditioner);
+            samples_uv[i] = (int16_t)COSEN_SENSE_MISSING;
+        } else {
+            if (((conditioner->missing | conditioner->settling) == 0U) &&
+                (distance(conditioner, sample) <= conditioner->steepest)) {
+                follow(conditioner, sample);
+            } else {
+                take_with_care(conditioner, sample);
+            }
+            samples_uv[i] = (int16_t)(within(conditioner->level_q12, LIMIT_Q12) / ONE_UV_Q12);
+        }
+    }
+}
+
+void cosen_conditioner_end_frame(cosen_conditioner_t *conditioner)
+{
+    const int32_t level_q12 = within(conditioner->level_q12, LIMIT_Q12);
+    const uint32_t steepest = conditioner->steepest;
+
+    conditioner->level_q12 = level_q12;
+    conditioner->pull_q12 = (level_q12 - within(level_q12, FREE_Q12)) / PULL_SAMPLES;
+    conditioner->steepest = steepest - (steepest >> STEEPEST_FADE_SHIFT);
+}

@@ -1,0 +1,83 @@
+/* The part that takes an ECG: from samples to the lead's records, and from those to the chain. */
+#include <stddef.h>
+
+#include "parts.h"
+
+cosen_sense_config_t cosen_config_sensing(const cosen_config_t *config)
+{
+    cosen_sense_config_t sensing = cosen_sense_defaults;
+
+    sensing.fs_hz = config->front_end.fs_hz;
+    if (config->settings.sensitivity_uv != 0U) {
+        sensing.sensitivity_uv = config->settings.sensitivity_uv;
+    }
+    return sensing;
+}
+
+static void start_lead(cosen_pipeline_t *pipeline)
+{
+    const cosen_config_t *config = &pipeline->config;
+    const cosen_sense_config_t sensing = cosen_config_sensing(config);
+
+    (void)cosen_lead_start(config->lead, &config->front_end, &sensing);
+}
+
+static void take_block(cosen_pipeline_t *pipeline, const int32_t *counts, uint32_t count)
+{
+    const cosen_pacing_part_t *pacing = pipeline->config.pacing;
+    cosen_counts_t block = {counts, count};
+    const cosen_sensed_t *record = cosen_lead_record(pipeline->config.lead, &block);
+
+    while (record != NULL) {
+        if ((pacing != NULL) && (record->report == (uint8_t)COSEN_REPORT_NONE)) {
+            pacing->sensed(&pipeline->pacing.pacer, record);
+        }
+        cosen_chain_record(&pipeline->chain, record);
+        record = cosen_lead_record(pipeline->config.lead, &block);
+    }
+}
+
+static void take_samples(cosen_pipeline_t *pipeline, const int32_t *counts, uint32_t count)
+{
+    const cosen_pacing_part_t *pacing = pipeline->config.pacing;
+
+    if (pacing == NULL) {
+        take_block(pipeline, counts, count);
+    } else {
+        /* One by one, since a pulse that is ordered at one sample may blank a later one. */
+        for (uint32_t i = 0U; i < count; i++) {
+            const int32_t sample = pacing->blanks(&pipeline->pacing) ? COSEN_NO_SAMPLE : counts[i];
+
+            take_block(pipeline, &sample, 1U);
+            pacing->end_sample(pipeline, cosen_lead_silence_ms(pipeline->config.lead));
+        }
+    }
+}
+
+static void finish_lead(cosen_pipeline_t *pipeline)
+{
+    const cosen_sensed_t *record = cosen_lead_last_record(pipeline->config.lead);
+
+    while (record != NULL) {
+        cosen_chain_record(&pipeline->chain, record);
+        record = cosen_lead_last_record(pipeline->config.lead);
+    }
+}
+
+void cosen_config_add_ecg(cosen_config_t *config, uint16_t fs_hz, uint32_t nv_per_count)
+{
+    static const cosen_ecg_part_t part = {cosen_front_end_check, start_lead, take_samples,
+                                          finish_lead};
+
+    config->front_end.fs_hz = fs_hz;
+    config->front_end.nv_per_count = nv_per_count;
+    config->ecg = &part;
+}
+
+void cosen_pipeline_records(cosen_pipeline_t *pipeline, const cosen_sensed_t *records,
+                            uint32_t count)
+{
+    for (uint32_t i = 0U; i < count; i++) {
+        cosen_chain_record(&pipeline->chain, &records[i]);
+    }
+}

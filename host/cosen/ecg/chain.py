@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from cosen.ecg import faults, impostors, indices
 from cosen.ecg.beats import Beats, Sensor, as_lead, to_microvolts
 from cosen.ecg.faults import Floats, Stretch
+from cosen.ecg.impostors import NoHeartbeats as NoHeartbeats
 from cosen.ecg.indices import Quality
 from cosen.errors import InputError, SetupError
 from cosen.io import Recording, signals
@@ -35,10 +36,6 @@ _FAULTS = {
     "flat": "the lead is a flat line",
     "clipped": "the lead is clipped",
 }
-
-
-class NoHeartbeats(InputError):
-    """A signal holds fewer than two beats."""
 
 
 class _JudgedWhenAsked:
@@ -226,8 +223,7 @@ def first_samples(lead: Lead, seconds: int) -> tuple[NDArray[np.int16], int] | N
 
 def from_signal(signal: Signal) -> SensedRecording:
     """The intervals of a signal, with those in noise marked as `noisy`."""
-    if other := impostors.what_else(next(signal.blocks(), np.empty(0)), signal.fs_hz):
-        raise NoHeartbeats(f"channel {signal.channel!r} is no ECG, but {other}: check --channel")
+    signal = impostors.checked(signal)
     lead = examine(signal)
     times_ms = lead.beats.times_ms
     if len(times_ms) < 2:

@@ -25,6 +25,8 @@ VOLTAGE_UNITS = {"mV": 1.0, "uV": 1e-3, "V": 1e3}
 BLOCK = 1 << 18
 MIN_HZ, MAX_HZ = 100, 20_000
 MAX_GAP_S = 7 * 86_400
+#: The unit of a lead that was scaled to a typical size.
+NO_UNIT = "arbitrary units"
 
 ECG_NAME = re.compile(
     r"ecg|ekg|(?<![a-z0-9])(lead|ml ?i{1,3}|i{1,3}|av[rlf]|v[1-6]|mcl\d?|cm\d)(?![a-z0-9])", re.I
@@ -165,7 +167,7 @@ def calibrated(
         )
     elif unit and taken != unit:
         warnings = (f"{doubt}, so the samples are taken as {taken}",)
-    return partial(_scaled, raw, scale, fs_hz), taken or "arbitrary units", warnings
+    return partial(_scaled, raw, scale, fs_hz), taken or NO_UNIT, warnings
 
 
 def in_blocks(samples: NDArray[np.number], scale: float = 1) -> Iterator[Samples]:

@@ -1,0 +1,1 @@
+"""Whether what a reader found can have come from a heart. Every reader's result passes here."""

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cosen._util.intervals import as_flags, as_intervals
+from cosen._util.intervals import as_flags, as_intervals_with_gaps
 from cosen.errors import InputError, SetupError
 from cosen.io import Recording, dispatch, timing
 from cosen.io.sensed import sensed_in as sensed_in
@@ -78,5 +78,6 @@ def unpack(
     if isinstance(found, Recording):
         noisy = found.noisy if noisy is None else noisy
         found = found.intervals_ms
-    x = as_intervals(found)
-    return x, as_flags(noisy, len(x))
+    x, is_missing = as_intervals_with_gaps(found)
+    flags = as_flags(noisy, len(x))
+    return x, flags if is_missing is None else flags | is_missing

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import os
 import re
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 from cosen.errors import InputError, SetupError
-from cosen.io import find
+from cosen.io import data_folder, find
 
 CITATION = "Goldberger et al., PhysioBank, PhysioToolkit, and PhysioNet. Circulation 101:e215, 2000"
 
@@ -110,15 +108,7 @@ DATASETS = {
 
 def root() -> Path:
     """The folder that holds the sets: COSEN_DATA, or else the user's data folder."""
-    if chosen := os.environ.get("COSEN_DATA"):
-        return Path(chosen).expanduser()
-    if sys.platform == "win32":
-        base = os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local"
-    elif sys.platform == "darwin":
-        base = Path.home() / "Library" / "Application Support"
-    else:
-        base = os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share"
-    return Path(base) / "cosen" / "data"
+    return data_folder.root()
 
 
 def get(name: str) -> Dataset:

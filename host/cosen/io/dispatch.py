@@ -8,7 +8,7 @@ from pathlib import Path
 
 from cosen._util import moved
 from cosen.errors import InputError
-from cosen.io import formats, signals, source, timing, unread
+from cosen.io import data_folder, formats, signals, source, timing, unread
 from cosen.io.input import Input
 from cosen.io.recording import Recording
 from cosen.io.signals import wfdb_signal
@@ -43,6 +43,9 @@ def load(
     channel: str | int | None,
 ) -> Recording | Signal:
     """The beats that the file lists, or else its ECG. No path means standard input."""
+    if path is not None and (located := data_folder.locate(path, annotator)) != path:
+        found = load(located, column, unit, fs_hz, annotator, channel)
+        return replace(found, path=found.path or located)
     # A pipe can be read only once, and a file of ECG may be too long to load.
     is_stream = path is None or path.is_fifo() or path.is_char_device()
     origin = source.load(path) if path is None or is_stream else path
@@ -66,6 +69,7 @@ def signal_in(
     insist: bool,
 ) -> Signal | None:
     """`signals.detect`."""
+    origin = data_folder.locate(origin) if isinstance(origin, Path) else origin
     path = origin if isinstance(origin, Path) else None
     file = Input(origin, path, column, channel, unit, fs_hz, insist)
     if path is not None:

@@ -8,25 +8,28 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from cosen.errors import InputError
-from cosen.io import formats, signals, unread
+from cosen.io import data_folder, formats, signals, unread
 from cosen.io.input import Input
 from cosen.io.wfdb import record as wfdb_record
+
+PathName = str | os.PathLike[str]
 
 #: Taken whatever they hold, so that a damaged one is reported. `read` goes by content alone.
 _EXTENSIONS = {"txt", "csv", "tsv", "hrm", "fit", "rr", "rri", "ibi", "dat", *signals.EXTENSIONS}
 _NOT_RECORDINGS = re.compile(r"\.|~\$|(readme|licen[cs]e|sha256sums|md5sums)\b", re.IGNORECASE)
 
 
-def find(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
+def find(paths: PathName | Iterable[PathName]) -> list[Path]:
     """Replace each folder by the recordings in it and below it, one path for each WFDB record.
 
     A folder that has PhysioNet's `RECORDS` file stands for those of the listed records that are
     there. Other paths stay as they are, so that `read` reports what is wrong with them; so does a
     folder that holds no recording. Files of one record, as a shell's wildcard gives them, count
-    once.
+    once. One path may be given by itself. A name that is not here is looked for in the data folder.
     """
+    names = [paths] if isinstance(paths, str | os.PathLike) else paths
     found: dict[Path, Path] = {}
-    for path in map(Path, paths):
+    for path in (data_folder.locate(Path(name)) for name in names):
         for each in (_recordings_in(path) if os.path.isdir(path) else None) or [path]:
             record, extension = wfdb_record.split(each)
             is_part = extension.lower() in wfdb_record.EXTENSIONS and os.path.isfile(each)

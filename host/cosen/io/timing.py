@@ -32,12 +32,21 @@ def ms_per(unit: str, fs_hz: float | None) -> float:
 
 
 def settle_unit(
-    typical: float, given: str | None, stated: str | None, fs_hz: float | None
+    typical: float, given: str | None, stated: str | None, fs_hz: float | None, slow: float = 0
 ) -> tuple[str, list[str]]:
-    """The unit of intervals with this median: the user's, else the file's, else s or ms."""
+    """The unit of intervals with this median: the user's, else the file's, else s or ms.
+
+    Args:
+        slow: The value that a tenth of the intervals exceed.
+    """
     unit = given or stated or ("s" if typical < 10 else "ms")
     typical_ms = typical * ms_per(unit, fs_hz)
     rate = f"read in {unit}, the whole file is near {60_000 / max(typical_ms, 1e-9):.3g} bpm"
+    beyond = f"{rate}, which is beyond a human heart"
+    # A small animal's intervals are known by a stated unit, or by being fractions of a second.
+    is_animal = 60 <= typical_ms < 150 and (unit == "s" or bool(given or stated))
+    if is_animal and not given:
+        raise InputError(f"{beyond}: it is a small animal's, or else {_NAME_THE_UNIT}")
     if not given and typical_ms < 150:
         if typical >= 25:
             raise InputError(
@@ -48,8 +57,9 @@ def settle_unit(
     if not given and typical_ms > (60_000 if stated else GAP_MS):
         raise InputError(f"values near {typical:.6g} are not intervals in {unit}: {_NAME_THE_UNIT}")
     if not 150 <= typical_ms <= GAP_MS:
-        return unit, [f"{rate}: check --unit"]
-    if typical_ms < 375 and unit == "ms" and not (given or stated):
+        return unit, [f"{beyond if is_animal else rate}: check {'--fs' if fs_hz else '--unit'}"]
+    # A file that also has a stretch at an ordinary rate shows a tachycardia, not another unit.
+    if typical_ms < 375 and slow < 600 and unit == "ms" and not (given or stated):
         return unit, [
             f"{rate}, so the values may be {'heart rate or ' * (typical < 220)}sample counts: "
             "if they are sample counts give the sampling rate with --fs, and if ms, --unit ms"

@@ -110,12 +110,15 @@ class _Table:
             fs_hz=self.fs_hz if recording.unit == "samples" else None,
         )
 
-    def _settle_unit(self, typical: float, *, are_counts: bool = False) -> tuple[str, float]:
-        """The unit of intervals with this median, and its ms.
+    def _settle_unit(
+        self, values: NDArray[np.float64], *, are_counts: bool = False
+    ) -> tuple[str, float]:
+        """The unit of these intervals, and its ms.
 
         Args:
             are_counts: The numbers could be the positions of beats among the samples.
         """
+        typical, slow = np.quantile(values, [0.5, 0.9]).tolist()
         above = self.layout.titles
         stated = headings.unit(self.heading) or titles.time_unit(above)
         if rate_hz := None if self.unit in timing.MS_PER_UNIT else titles.rate_hz(above):
@@ -125,7 +128,7 @@ class _Table:
                 stated = "samples" if typical >= 10 else None
             if "samples" in (stated, self.unit):
                 self.fs_hz = self.fs_hz or rate_hz
-        unit, doubts = timing.settle_unit(typical, self.unit, stated, self.fs_hz)
+        unit, doubts = timing.settle_unit(typical, self.unit, stated, self.fs_hz, slow)
         self.warnings += doubts
         return unit, timing.ms_per(unit, self.fs_hz)
 
@@ -203,7 +206,7 @@ class _Table:
         if chosen.is_stamp:
             unit, scale = "ms", 1.0
         else:
-            unit, scale = self._settle_unit(float(np.median(steps)), are_counts=chosen.is_whole)
+            unit, scale = self._settle_unit(steps, are_counts=chosen.is_whole)
         has_decimals = len(self.columns) == 1 and re.fullmatch(r"\d+[.,]\d+", chosen.cells[0])
         if not (self.unit or has_decimals) and np.all(steps * scale % 1000 == 0):
             raise InputError(
@@ -240,7 +243,7 @@ class _Table:
                 "an ECG give one sample a row and --fs, and for intervals give --unit ms"
             )
         timing.check_positive(values)
-        unit, ms_per_unit = self._settle_unit(float(np.median(values)))
+        unit, ms_per_unit = self._settle_unit(values)
         values *= ms_per_unit
         intervals_ms = timing.whole_ms(values)
         self._note_strays(intervals_ms)

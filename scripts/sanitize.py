@@ -25,7 +25,7 @@ from cosen.native import build
 NOT_COUNTED = (
     *("compat", "methods", "flash_log.c", "crc.c", "network.c", "detectors.c"),
     *("monitor.c", "monitor_templates.c", "rhythm.c", "ecg_opinion.c", "flutter_opinion.c"),
-    *("short_recording.c", "labeller.c", "families.c", "p_wave.c"),
+    *("short_recording.c", "labeller.c", "templates.c", "p_wave.c"),
     *("runner.c", "runner_lead.c", "settings.c", "trace.c", "trace_rows.c"),
     *("finding_rows.c", "result_rows.c", "sensed_rows.c"),
 )
@@ -53,7 +53,12 @@ TESTS = {
         "icd/test_holds.py",
         "heart/test_closed_loop.py::test_backup_pacing_gives_way_when_the_heart_returns",
     ),
-    "ecg": ("ecg/test_sensing.py", "ecg/test_waveform_checks.py", "ecg/test_pauses.py"),
+    "ecg": (
+        "ecg/test_sensing.py",
+        "ecg/test_morphology.py",
+        "ecg/test_waveform_checks.py",
+        "ecg/test_pauses.py",
+    ),
 }
 SANITIZERS = ("-fsanitize=address,undefined,bounds-strict", "-fno-sanitize-recover=all")
 _LINE = -1  # in place of a branch's number

@@ -26,7 +26,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 # For each network: its examples, and the folder and private header of its C table.
 NETWORKS = {
-    "labeller": (ventricular, "ecg", "labeller_parts.h"),
+    "labeller": (ventricular, "ecg", "morphology_parts.h"),
     "ecg_opinion": (ecg_opinion, "af", "rhythm_parts.h"),
     "flutter": (flutter, "af", "rhythm_parts.h"),
 }

@@ -48,7 +48,7 @@ cosen_status_t replay_start(const int32_t *values, int64_t *tables, uint32_t cap
 
 cosen_status_t replay_start_lead(uint32_t fs_hz)
 {
-    const cosen_sense_config_t config = {(uint16_t)fs_hz, cosen_sense_defaults.sensitivity_uv};
+    const cosen_sense_config_t config = {(uint16_t)fs_hz, cosen_sense_defaults.sensitivity_uv, 0U};
 
     return cosen_lead_init(&replay_lead, &config);
 }

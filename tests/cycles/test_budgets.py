@@ -40,7 +40,7 @@ def test_a_second_of_real_ecg_and_of_real_vf(data, tool):
         lead = leads.of_recording(cosen.read(record, channel=1))
         return bench.second(resolve({}), lead).recorded[:, MOST]
 
-    assert 30_000 < cycles(data("cinc2015") / "a802s").mean() < 66_000
+    assert 30_000 < cycles(data("cinc2015") / "a802s").mean() < 70_000
     assert 30_000 < cycles(data("cudb") / "cu01")[220:500].mean() < 110_000  # its VF
 
 

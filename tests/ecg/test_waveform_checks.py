@@ -60,19 +60,6 @@ def test_noise_is_not_shocked_until_the_time_out():
     assert ("charge", "timeout") in story(REST, hiss, timeout_s=10)
 
 
-def test_the_template_follows_a_lasting_change_and_no_fast_one():
-    def r_wave_mv(*parts):
-        sensor = ecg.Sensor(250)
-        sensor.feed(np.concatenate(parts))
-        template = sensor.template_mv - np.median(sensor.template_mv)
-        return template[np.abs(template).argmax()]
-
-    assert ecg.Sensor(250).template_mv is None
-    assert r_wave_mv(REST) == pytest.approx(0.9, abs=0.2)  # its slopes are smoothed
-    assert r_wave_mv(REST, -REST, -REST) == pytest.approx(-r_wave_mv(REST), abs=0.1)
-    assert r_wave_mv(REST, -fast(CONDUCTED, 200)) == pytest.approx(r_wave_mv(REST), abs=0.05)
-
-
 def assert_the_guards_hold(recording, **changes):
     trace = cosen.analyze(recording, trace=1, **changes).trace
     reason, evidence = trace["veto"]["reason"], recording.sensed["evidence"]
@@ -153,16 +140,6 @@ def test_a_lead_refuses_a_bad_rate_and_says_how_far_it_has_heard():
             assert sense.beat.time_ms >= heard_ms
         heard_ms = lib.cosen_sense_heard_ms(sense)
         assert 0 <= 4 * n - heard_ms <= lib.COSEN_SENSE_MAX_DELAY_MS
-
-
-@pytest.mark.parametrize("age_ms", [0, 3000])
-def test_a_beat_outside_the_history_is_like_nothing(age_ms):
-    shape, history = ffi.new("cosen_shape_t *"), ffi.new("cosen_history_t *", {"ticks": 1000})
-    beat = ffi.new("cosen_sensed_t *", {"time_ms": 8000 - age_ms, "interval_ms": 800})
-    history.level_uv = np.random.default_rng(0).integers(0, 999, 512).tolist()
-    lib.cosen_shape_init(shape)
-    lib.cosen_shape_beat(shape, history, beat)
-    assert (beat.width_ms, beat.steady, shape.recent.norm) == (0, 0, 0)
 
 
 def test_finishing_at_the_highest_rate_ends():

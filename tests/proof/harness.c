@@ -271,7 +271,7 @@ void prove_entropy_af(void)
 
 void prove_sense(void)
 {
-    const cosen_sense_config_t config = {ANY_16, ANY_16};
+    const cosen_sense_config_t config = {ANY_16, ANY_16, ANY_16};
     cosen_sense_t sense;
 
     if (cosen_sense_init(&sense, &config) != COSEN_OK) {

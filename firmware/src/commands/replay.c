@@ -204,7 +204,7 @@ const char *replay_lead(const char *line, bool typed)
     (void)typed;
     if (token_number(rate, 0, UINT16_MAX, &fs_hz) && (token_next(&line).length == 0U) &&
         ((sensitivity.length == 0U) || token_number(sensitivity, 0, UINT16_MAX, &sensitivity_uv))) {
-        const cosen_sense_config_t config = {(uint16_t)fs_hz, (uint16_t)sensitivity_uv};
+        const cosen_sense_config_t config = {(uint16_t)fs_hz, (uint16_t)sensitivity_uv, 0U};
 
         if (cosen_lead_init(&lead, &config) == COSEN_OK) {
             sensing = true;

@@ -19,7 +19,7 @@ ecg_input_t ecg_input;
 
 uint32_t ecg_input_start(const program_t *program)
 {
-    const cosen_sense_config_t config = {BOARD_SAMPLE_HZ, cosen_sense_defaults.sensitivity_uv};
+    const cosen_sense_config_t config = {BOARD_SAMPLE_HZ, cosen_sense_defaults.sensitivity_uv, 0U};
 
     (void)cosen_lead_init(&ecg_input.lead, &config);
     ecg_input.step_q12 = STEP_Q12 / program->gain;

@@ -1,6 +1,7 @@
-"""Beat labels and P waves, from a lead's ticks and the beats that were sensed in it."""
+"""The template bank, beat labels and P waves, from a lead's ticks and its sensed beats."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,6 +41,13 @@ class _Lead:
         tick, late = divmod(start_ms - 4, 8)
         at = _REST + tick + 2 * np.arange(count)
         return np.asarray(((8 - late) * self._smooth[at] + late * self._smooth[at + 1]) // 64)
+
+    def slopes(self, time_ms: int, count: int) -> Integers:
+        """The smoothed lead's change over 16 ms, every 8 ms about this time."""
+        tick, late = divmod(time_ms - 4 * count - 4, 8)
+        smooth = self._smooth[_REST + tick - 1 :][: count + 3]
+        change = smooth[2:] - smooth[:-2]
+        return np.asarray(cut((8 - late) * change[:-1] + late * change[1:], 64))
 
     def centre(self, time_ms: int) -> int:
         """The centre of the squared slope nearby."""
@@ -85,11 +93,17 @@ def _distance(a: Integers, b: Integers) -> int:
 
 
 @dataclass(eq=False)
-class _Family:
+class _Template:
     complex: _Complex
     share: int = 0
     timing: int = 0
     pause: int = 0
+    slopes: Integers = field(default_factory=lambda: np.zeros(24, np.int64))
+    clean_beats: int = 0
+
+    def follow(self, slopes: Integers, noisy: bool) -> None:
+        self.slopes = towards(self.slopes, slopes, self.clean_beats + 1)
+        self.clean_beats = min(self.clean_beats + (not noisy), 7)
 
     @property
     def votes(self) -> int:
@@ -119,48 +133,74 @@ class _PWave:
         return found
 
 
-class _Labeller:
-    def __init__(self, lead: _Lead, first_ms: int, now_ms: int) -> None:
-        self._lead, self._p_wave = lead, _PWave()
+class Placed(NamedTuple):
+    """A beat's FIELDS, and what the bank made of it."""
+
+    fields: tuple[int, int, int, int]
+    middle_ms: int
+    normal: bool = False
+    recurs: bool = False
+
+
+class Labeller:
+    """Takes a lead's beats in order. The lead lay at `rest` before its first tick."""
+
+    def __init__(self, ticks: Integers, rest: int) -> None:
+        self.lead, self._p_wave = _Lead(ticks, rest), _PWave()
         nothing = _Complex(np.zeros(16, np.int64), 0)
-        self._families = [_Family(nothing) for _ in range(4)]
-        self._normal = self._last = self._families[0]
-        time_ms, self._normal.complex, _ = self._aligned(first_ms, now_ms)
-        self._normal.share = 255
-        self._p_wave.measure(lead, time_ms - self._normal.complex.early_ms, True)
+        self._templates = [_Template(nothing) for _ in range(4)]
+        self._normal = self._last = self._templates[0]
         self._usual = self._last_interval = self._last_oddness = 0
         self._unsteadiness, self._usual_oddness_q4, self._usual_match_q4 = 0, 0, 16 * 64
 
+    def trusted_slopes(self) -> list[Integers]:
+        """Those of the normal template and of the settled ones, once the normal one is known."""
+        others = [t for t in self._templates if t is not self._normal and t.clean_beats == 7]
+        return [t.slopes for t in (self._normal, *others) if self._normal.share >= 700]
+
+    def take(self, time_ms: int, interval_ms: int, noisy: bool, now_ms: int) -> Placed:
+        if now_ms - time_ms >= AFTER_MS and self._normal.share:
+            return self._describe(time_ms, interval_ms, noisy, now_ms)
+        if now_ms - time_ms >= AFTER_MS and time_ms >= BEFORE_MS:
+            time_ms, self._normal.complex, _ = self._aligned(time_ms, now_ms)
+            self._normal.share = 255
+            self._normal.follow(self.lead.slopes(time_ms, 24), noisy)
+            self._p_wave.measure(self.lead, time_ms - self._normal.complex.early_ms, True)
+        return Placed((UNKNOWN, 0, 0, 0), time_ms)
+
     def _aligned(self, sensed_ms: int, now_ms: int) -> tuple[int, _Complex, int]:
         """The time, the complex and its oddness, where it is most like the normal one."""
-        centre_ms = self._lead.centre(sensed_ms)
+        centre_ms = self.lead.centre(sensed_ms)
         if abs(centre_ms - sensed_ms) > 12:
-            centre_ms = self._lead.centre(centre_ms)
+            centre_ms = self.lead.centre(centre_ms)
         centre_ms, tries = min(centre_ms, now_ms - AFTER_MS), []
         for time_ms in centre_ms, centre_ms - 5, centre_ms + 5:
-            found = _Complex.read(self._lead, time_ms)
+            found = _Complex.read(self.lead, time_ms)
             tries.append((time_ms, found, _distance(found.level, self._normal.complex.level)))
             if tries[0][2] <= PLAIN:
                 break
         return min(tries, key=lambda each: each[2])
 
-    def _join(self, found: _Complex, oddness: int, timing: int) -> int:
-        """Returns the distance to the nearest family."""
-        others = [family for family in self._families if family is not self._normal]
+    def _join(self, found: _Complex, time_ms: int, oddness: int, timing: int, noisy: bool) -> int:
+        """Returns the distance to the nearest template."""
+        others = [template for template in self._templates if template is not self._normal]
         choices = [(oddness, self._normal)]
         if oddness > PLAIN:
             choices += [(_distance(found.level, f.complex.level), f) for f in others if f.share]
         distance, own = min(choices, key=lambda each: each[0])
         if distance > AKIN:
-            own = min(others, key=lambda family: family.share)
+            own = min(others, key=lambda template: template.share)
             own.complex, own.share, own.timing, own.pause = found, 0, timing, 0
+            own.clean_beats = 0
         else:
             level = own.complex.level
             level = towards(level, found.level, 8) if distance > SAME else level
             own.complex = _Complex(level, towards(own.complex.t_wave, found.t_wave, 8))
             own.timing = towards(own.timing, timing, 4)
-        for family in self._families:
-            family.share += 255 * (family is own) - family.share // 128
+        if distance > AKIN or (not noisy and (distance > SAME or own.clean_beats < 7)):
+            own.follow(self.lead.slopes(time_ms, 24), noisy)
+        for template in self._templates:
+            template.share += 255 * (template is own) - template.share // 128
         self._last = own
         return distance
 
@@ -177,16 +217,16 @@ class _Labeller:
             128 + cut(1024 * against, found.size + normal.size + 1),
         ]
 
-    def describe(self, sensed_ms: int, interval_ms: int, now_ms: int) -> tuple[int, int, int, int]:
+    def _describe(self, sensed_ms: int, interval_ms: int, noisy: bool, now_ms: int) -> Placed:
         time_ms, found, oddness = self._aligned(sensed_ms, now_ms)
-        time_ms -= self._normal.complex.early_ms
-        match, p_size = self._p_wave.measure(self._lead, time_ms, oddness <= AKIN)
+        onset_ms = time_ms - self._normal.complex.early_ms
+        match, p_size = self._p_wave.measure(self.lead, onset_ms, oddness <= AKIN)
         interval = _octaves(min(max(interval_ms, 200), 2500))
         if not self._usual:
             self._usual = self._last_interval = interval
         timing, step = interval - self._usual, interval - self._last_interval
         self._last.pause = towards(self._last.pause, step, 4)
-        distance = self._join(found, oddness, timing)
+        distance = self._join(found, time_ms, oddness, timing, noisy)
         own, label = self._last, NORMAL
         if oddness > PLAIN:
             sizes, waves = self._shape_features(found, p_size)
@@ -209,7 +249,9 @@ class _Labeller:
         self._last_interval, self._last_oddness = interval, oddness
         if own.share > 255 and own.votes > self._normal.votes + 128:
             self._normal = own
-        return label, oddness, match, p_size
+        normal = label == NORMAL and own is self._normal and own.share >= 700
+        recurs = distance <= PLAIN and own.share >= 1024
+        return Placed((label, oddness, match, p_size), time_ms, normal, recurs)
 
 
 def describe(
@@ -217,13 +259,10 @@ def describe(
 ) -> dict[str, Integers]:
     """The FIELDS of each beat. The lead lay at `rest` before its first tick, and `known_ticks` had
     passed when each beat was reported. A beat `in_vf` is not described."""
-    lead, labeller = _Lead(ticks, rest), None
+    labeller = Labeller(ticks, rest)
     rows = np.zeros((len(times_ms), len(FIELDS)), np.int64)
     intervals_ms = np.diff(times_ms, prepend=times_ms[:1])
-    for i in np.flatnonzero((8 * known_ticks - times_ms >= AFTER_MS) & ~in_vf):
-        time_ms, now_ms = int(times_ms[i]), 8 * int(known_ticks[i])
-        if labeller is not None:
-            rows[i] = labeller.describe(time_ms, int(intervals_ms[i]), now_ms)
-        elif time_ms >= BEFORE_MS:
-            labeller = _Labeller(lead, time_ms, now_ms)
+    for i in np.flatnonzero(~in_vf):
+        now_ms = 8 * int(known_ticks[i])
+        rows[i] = labeller.take(int(times_ms[i]), int(intervals_ms[i]), False, now_ms).fields
     return dict(zip(FIELDS, rows.T, strict=True))

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cosen.reference.envelope import MISSING, Envelope, Integers
-from cosen.reference.usual import ALL_ALIKE, Usual
+from cosen.reference.morphology import ALL_ALIKE, Morphology
 
 __all__ = ["MISSING", "TAIL_TICKS", "Integers", "Sensed", "sense", "walk"]
 
@@ -34,7 +34,7 @@ class _Peak:
     time_ms: int = 0
     sharpness: int = 0
     spike: bool = False
-    valley: int = 0
+    noise_floor: int = 0
     oscillates: bool = False
     in_noise: bool = False
     sure: bool = False
@@ -43,43 +43,54 @@ class _Peak:
 
 
 class _Walk:
-    """The decisions. `beats` gets each one's time, whether it is doubtful, and its frame."""
+    """The decisions. `beats` gets each one's time, its noise flag, and its frame."""
 
-    def __init__(self, envelope: Envelope) -> None:
-        self.envelope, self.usual = envelope, Usual()
-        self.signal, self.clutter, self.rival, self.period_q4 = 144 * 600, 0, 0, 1600
-        self.frame = self.top = self.junk = self.junk_height = self.discards = 0
+    def __init__(self, envelope: Envelope, morphology: Morphology) -> None:
+        self.envelope, self.morphology = envelope, morphology
+        self.signal, self.noise_level, self.noise_peak, self.mean_rr_q4 = 144 * 600, 0, 0, 1600
+        self.frame = self.top = self.artefact = self.artefact_height = self.discards = 0
+        self.spoiled = self.told = 0
         self.last = _Peak()
         self.held: _Peak | None = None
         self.beats: list[tuple[int, bool, int]] = []
 
     def begin(self, frame: int) -> None:
-        self.frame, self.junk = frame, max(self.junk - 1, 0)
+        self.frame, self.artefact = frame, max(self.artefact - 1, 0)
         self.top -= 3 * self.top // 128
         if self.held and 4 * (frame + 1) > self.held.expires:
             self.report(self.held)
 
+    def tell_morphology(self) -> None:
+        """A frame's beat reaches the bank only after the frame's peak has been weighed."""
+        if self.told < len(self.beats):
+            time_ms, noisy, frame = self.beats[-1]
+            interval_ms = time_ms - self.beats[-2][0] if self.told else 0
+            known_ticks = 4 * min(frame + 1, self.envelope.whole_frames)
+            self.morphology.take(time_ms, interval_ms, noisy, known_ticks)
+            self.told += 1
+
     def report(self, beat: _Peak) -> None:
         signal, ticks = self.signal, min(beat.tick - self.last.tick, 250)
-        rival = max(self.rival, beat.valley * (3 if ticks < 63 else 6) // 2)
-        doubtful = rival > 0.75 * min(beat.height, self.last.height)
+        noise_peak = max(self.noise_peak, beat.noise_floor * (3 if ticks < 63 else 6) // 2)
+        doubtful = noise_peak > 0.75 * min(beat.height, self.last.height)
         doubtful |= beat.in_noise or (beat.oscillates and ticks < 50)
-        self.beats.append((beat.time_ms, doubtful, self.frame))
+        self.beats.append((beat.time_ms, doubtful or self.spoiled > 0, self.frame))
+        self.spoiled = max(self.spoiled - 1, 0)
         length = 16 if beat.in_noise else 8 if beat.height > signal else 2
         self.signal = ((length - 1) * signal + min(beat.height, 3 * signal)) // length
         if ticks == 250:
             self.signal = min(self.signal, 3 * beat.height)
-        self.clutter = (31 * self.clutter + min(self.rival, signal)) // 32
+        self.noise_level = (31 * self.noise_level + min(self.noise_peak, signal)) // 32
         length = 4 if beat.oscillates else 16
-        self.period_q4 += 16 * ticks // length - self.period_q4 // length
+        self.mean_rr_q4 += 16 * ticks // length - self.mean_rr_q4 // length
         self.discards = max(self.discards - 1, 0)
-        self.last, self.held, self.rival = beat, None, 0
+        self.last, self.held, self.noise_peak = beat, None, 0
 
-    def weigh(self, height: int, tick: int, valley: int) -> _Peak | None:
+    def weigh(self, height: int, tick: int, noise_floor: int) -> _Peak | None:
         if 16 * height < 3 * self.top:
             return None
-        height, time_ms, sharpness, spike, sketch = self.envelope.measure(height, tick)
-        peak, signal = _Peak(tick, height, time_ms, sharpness, spike, valley), self.signal
+        height, time_ms, sharpness, spike, curvature = self.envelope.measure(height, tick)
+        peak, signal = _Peak(tick, height, time_ms, sharpness, spike, noise_floor), self.signal
         self.top = max(self.top, peak.height)
         if 16 * peak.height < 3 * self.top:
             return None
@@ -87,27 +98,23 @@ class _Walk:
             peak.oscillates, peak.sure = True, 4 * peak.height >= self.top
             return peak
         wanders = self.envelope.wander[self.frame] + signal // 32 > 0
-        if wanders and 8 * valley > signal and 12 * valley > peak.height:
-            self.discount(peak, self.usual.likeness(sketch))
-        peak.sure = peak.height >= 7 * signal // 16 + self.clutter // 2
-        clean = peak.sure and not peak.in_noise and 16 * valley <= 3 * signal
-        alone = tick - (self.held or self.last).tick >= 50
-        if clean and alone and (tick % 4 == 0 or not self.usual.settled):
-            self.usual.learn(sketch)
+        if wanders and 8 * noise_floor > signal and 12 * noise_floor > peak.height:
+            self.discount(peak, self.morphology.likeness(curvature))
+        peak.sure = peak.height >= 7 * signal // 16 + self.noise_level // 2
         return peak
 
     def discount(self, peak: _Peak, likeness: int) -> None:
-        if 2 * peak.height > self.signal and likeness < 44:
-            if abs(peak.height - self.junk_height) > peak.height // 8:
-                self.junk = min(self.junk + 64, 512)
-            self.junk_height = peak.height
-        peak.likeness, peak.in_noise = likeness, self.junk >= 192
+        if 2 * peak.height > self.signal and likeness < 40:
+            if abs(peak.height - self.artefact_height) > peak.height // 8:
+                self.artefact = min(self.artefact + 64, 512)
+            self.artefact_height = peak.height
+        peak.likeness, peak.in_noise = likeness, self.artefact >= 192
         if peak.in_noise:
             capped = min(peak.height, 5 * self.signal // 4)
             peak.height = max(capped * min(max(likeness, 28), 56) // 56, 1)
 
     def periods(self, multiple: float) -> int:
-        return int(multiple * self.period_q4 / 16)
+        return int(multiple * self.mean_rr_q4 / 16)
 
     def hold(self, peak: _Peak) -> None:
         low = peak.in_noise or peak.height < 0.625 * self.last.height
@@ -116,7 +123,7 @@ class _Walk:
         self.held = peak
 
     def reject(self, peak: _Peak) -> None:
-        self.rival = max(self.rival, peak.height)
+        self.noise_peak = max(self.noise_peak, peak.height)
 
     def discard(self) -> bool:
         if self.discards >= 12:
@@ -149,11 +156,12 @@ class _Walk:
         if peak.tick - held.tick < 48 and 4 * held.height < min(peak.height, 4 * self.signal):
             return True
         low = held.height < 0.625 * min(peak.height, self.last.height)
+        outmatched = held.in_noise and held.likeness < min(peak.likeness, self.last.likeness)
         return (
             (held.likeness < 56 if held.in_noise else low)
             and not peak.oscillates
             and peak.tick - self.last.tick < self.periods(1.25)
-            and self.discard()
+            and (outmatched or self.discard())
         )
 
     def judge(self, peak: _Peak) -> None:
@@ -178,43 +186,52 @@ class _Walk:
             self.hold(peak)
 
 
-def _gaps(x: Integers, fs_hz: int) -> tuple[set[int], Integers]:
+def _gaps(x: Integers, fs_hz: int) -> tuple[set[int], set[int]]:
     """The frames that are deaf after a long gap, and those in which a gap spoils the intervals."""
     at = np.arange(len(x))
     missing = x == MISSING
     gap = at - np.maximum.accumulate(np.where(missing, -1, at))
     ends = at[1:][~missing[1:] & (1000 * gap[:-1] >= 160 * fs_hz) & (gap[:-1] < at[1:])]
     deaf = (ends * 125 // fs_hz // 4)[:, None] + np.arange(7)
-    return {*range(4), *deaf.ravel().tolist()}, at[1000 * gap > 12 * fs_hz] * 125 // fs_hz // 4
+    spoiling = at[1000 * gap > 12 * fs_hz] * 125 // fs_hz // 4
+    return {*range(4), *deaf.ravel().tolist()}, set(spoiling.tolist())
 
 
-def _spoiled(frames: Integers, gaps: Integers, heights: Integers) -> NDArray[np.bool_]:
-    """A gap spoils the next three beats to be reported, and a flat line the next one."""
+def _flat(heights: Integers) -> NDArray[np.bool_]:
+    """The frames in which the lead has been flat for about 2 s."""
     at = np.arange(len(heights))
-    flat = at[at - np.maximum.accumulate(np.where(heights >= 288, at, -1)) > 56]
-    after_gap = np.unique(np.searchsorted(frames, gaps))[:, None] + np.arange(3)
-    return np.isin(np.arange(len(frames)), np.append(after_gap, np.searchsorted(frames, flat)))
+    return np.asarray(at - np.maximum.accumulate(np.where(heights >= 288, at, -1)) > 56)
 
 
-def walk(x: Integers, envelope: Envelope, fs_hz: int, sensitivity_uv: int) -> Sensed:
-    """The beats of samples, whose envelope is given."""
-    deaf, gaps = _gaps(x, fs_hz)
-    valleys = accumulate(
+def walk(
+    x: Integers,
+    envelope: Envelope,
+    fs_hz: int,
+    sensitivity_uv: int,
+    morphology: Morphology | None = None,
+) -> Sensed:
+    """The beats of samples, whose envelope is given. `morphology` takes each as it is reported."""
+    (deaf, gaps), flat = _gaps(x, fs_hz), _flat(envelope.heights)
+    noise_floors = accumulate(
         envelope.heights.tolist(),
         lambda low, h: low - (low - h) // 4 if h < low else low + (h - low) // 32,
         initial=0,
     )
-    state = _Walk(envelope)
-    for frame, valley in enumerate(list(valleys)[1:]):
+    state = _Walk(envelope, morphology or Morphology(envelope.ticks, envelope.rest))
+    for frame, noise_floor in enumerate(list(noise_floors)[1:]):
+        # A gap spoils the next three beats to be reported, and a flat line the next one.
+        state.spoiled = max(state.spoiled, 3 if frame in gaps else int(flat[frame]))
         state.begin(frame)
         height, tick = envelope.peaks.get(frame, (0, 0))
         heard = frame not in deaf and height >= 144 * sensitivity_uv
-        if heard and (peak := state.weigh(height, tick, valley)):
+        if heard and (peak := state.weigh(height, tick, noise_floor)):
             state.judge(peak)
+        state.tell_morphology()
     if state.held and state.held.sure:
         state.report(state.held)
-    times_ms, doubtful, frames = np.array(state.beats, np.int64).reshape(-1, 3).T
-    return Sensed(times_ms, (doubtful > 0) | _spoiled(frames, gaps, envelope.heights), frames)
+        state.tell_morphology()
+    times_ms, noisy, frames = np.array(state.beats, np.int64).reshape(-1, 3).T
+    return Sensed(times_ms, noisy > 0, frames)
 
 
 def sense(

@@ -1,4 +1,4 @@
-"""A second implementation of the two commonest complexes, by which beats are told from noise."""
+"""Release 0.2.0's matched filter, kept for programs that call it. morphology.py has today's."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view

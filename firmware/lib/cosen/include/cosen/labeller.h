@@ -1,7 +1,7 @@
 /* Labels each beat as normal, ventricular or unknown, and measures its P wave. cosen_lead_next
  * (lead.h) calls this; a program need not.
  *
- * Complexes are sorted into families by shape, and the family that is common, narrow and not
+ * Complexes are sorted into a bank of templates, of which the one that is common, narrow and not
  * premature is the normal one. A small trained network judges the beats that differ from it.
  * docs/evidence/monitor.md is the model card. Nothing here can fail. */
 #ifndef COSEN_LABELLER_H
@@ -10,6 +10,7 @@
 #include <stdint.h>
 
 #include "cosen/history.h"
+#include "cosen/internal/templates.h"
 #include "cosen/sensed.h"
 
 #ifdef __cplusplus
@@ -18,25 +19,8 @@ extern "C" {
 
 /* The sizes and fields below are private, and may change with the model. Levels are in steps of
  * 2 uV, 16 ms apart. Timings and widths are logarithms, with 256 to the octave. */
-#define COSEN_OUTLINE_POINTS 16U
 #define COSEN_P_POINTS 12U
-#define COSEN_FAMILIES 4U
 #define COSEN_LABELLER_FEATURES 19U
-
-typedef struct {
-    int16_t level[COSEN_OUTLINE_POINTS]; /* about their mean */
-    int16_t t_wave;                      /* the lead 170-240 ms after it, above the lead before */
-    uint32_t size;                       /* the sum of their magnitudes */
-} cosen_outline_t;
-
-typedef struct {
-    cosen_outline_t outline;
-    uint16_t share_q15; /* of the recent beats; 0 in a family that has had none */
-    uint16_t early_ms;  /* how much sooner than a narrow complex it begins */
-    int16_t width;
-    int16_t timing; /* its beats' intervals, over the usual one */
-    int16_t pause;  /* the intervals after its beats, over those before */
-} cosen_family_t;
 
 typedef struct {
     int16_t level_q3[COSEN_P_POINTS]; /* the running mean of the lead before normal beats */
@@ -45,17 +29,15 @@ typedef struct {
 } cosen_p_wave_t;
 
 typedef struct {
-    uint8_t normal; /* these two are indices of `family` */
-    uint8_t last;
     uint8_t last_oddness;
     uint8_t features[COSEN_LABELLER_FEATURES]; /* of the newest beat that the network judged */
-    int16_t usual_interval;                    /* before normal beats; 0 until there is one */
+    int16_t normal_interval;                   /* before normal beats; 0 until there is one */
     int16_t last_interval;
-    int16_t usual_oddness_q4;
-    int16_t usual_p_match_q4;
-    int16_t unsteadiness; /* how far the intervals before normal beats are from the usual one */
+    int16_t mean_distance_q4; /* of beats from their nearest templates, which shows noise */
+    int16_t normal_p_match_q4;
+    int16_t unsteadiness; /* how far the intervals before normal beats are from their mean */
     cosen_p_wave_t p_wave;
-    cosen_family_t family[COSEN_FAMILIES];
+    cosen_bank_t bank;
 } cosen_labeller_t;
 
 void cosen_labeller_init(cosen_labeller_t *labeller);

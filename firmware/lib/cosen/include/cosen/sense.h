@@ -1,13 +1,14 @@
 /* Beats from one ECG lead of either polarity, as an ICD's sense amplifier finds them: a threshold
  * that follows the beats' size, blanking after each, and rejection of T waves, pacing spikes and
- * mains. In noise it prefers peaks of a shape that it knows. In ventricular fibrillation the
+ * mains. In ventricular fibrillation the
  * blanking shortens and the threshold drops, so that sensing goes on.
  *
  *     if (cosen_sense_sample(&sense, sample_uv) && (sense.beat.interval_ms != 0U)) {
  *         cosen_runner_beat(&runner, sense.beat.interval_ms, sense.beat.noisy);
  *     }
  *
- * This gives times alone; lead.h adds what the waveform says of each beat.
+ * This gives times alone; lead.h adds what the waveform says of each beat, and does better in
+ * noise, where it prefers peaks that match its templates.
  *
  * It is causal. A beat is reported once no later peak can displace it: as a rule after 0.54 s or
  * at the next beat, and always within COSEN_SENSE_MAX_DELAY_MS. Its time does not include that
@@ -19,9 +20,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "cosen/envelope.h"
 #include "cosen/history.h"
-#include "cosen/noise.h"
+#include "cosen/internal/envelope.h"
+#include "cosen/internal/noise.h"
 #include "cosen/status.h"
 
 #ifdef __cplusplus
@@ -35,14 +36,17 @@ extern "C" {
  * the device's own pulse or shock blanks the amplifier: the level before is kept up, the step at
  * the end of a gap of 160 ms or more is not sensed, and a gap of over 12 ms is flagged as noise. */
 #define COSEN_SENSE_MISSING -32768
+/* A `zone_ms` up to this is the same as 0. */
+#define COSEN_SENSE_LEAST_ZONE_MS 448U
 /* The most samples in one frame. */
 #define COSEN_SENSE_FRAME_SAMPLES 32U
-#define COSEN_USUAL_COMPLEXES 2U
-#define COSEN_USUAL_TICKS 16U
 
 typedef struct {
     uint16_t fs_hz;          /* 125-1000 */
     uint16_t sensitivity_uv; /* the smallest narrow QRS complex that is sensed, roughly; from 1 */
+    /* The longest RR interval in any tachycardia zone, or 0 for the default zones. A lead's
+     * reference template is not learnt in or near it. */
+    uint16_t zone_ms;
 } cosen_sense_config_t;
 
 /* 250 Hz and 50 uV. */
@@ -60,27 +64,6 @@ typedef struct {
     uint32_t count;
 } cosen_samples_t;
 
-/* A peak of the envelope, which may be a beat. Private. */
-typedef struct {
-    bool spike;       /* it is mostly above 30 Hz */
-    bool oscillates;  /* as the lead did when it came */
-    bool in_noise;    /* it came among many peaks that are like no usual complex */
-    bool sure;        /* it is high enough to be a beat without waiting for a better one */
-    uint8_t likeness; /* to the nearer usual complex */
-    uint16_t sharpness;
-    uint32_t height; /* less what marks it as a spike or noise; 0 if there is no peak */
-    uint32_t tick;
-    uint32_t time_ms;
-    uint32_t valley;
-} cosen_peak_t;
-
-/* The lead's two commonest complexes. Private. */
-typedef struct {
-    uint8_t trust[COSEN_USUAL_COMPLEXES];
-    uint16_t energy[COSEN_USUAL_COMPLEXES];
-    int16_t bend[COSEN_USUAL_COMPLEXES][COSEN_USUAL_TICKS];
-} cosen_usual_t;
-
 /* Read `beat` after a call that returned true. The rest is private; heights are the envelope's. */
 typedef struct {
     cosen_beat_t beat;
@@ -91,18 +74,17 @@ typedef struct {
     uint16_t bias_uv;  /* what makes a sample a level; 0 until one that is not missing has come */
     uint16_t level_uv; /* of the newest such sample */
     uint16_t gap;      /* samples missing since, up to a second's */
-    uint16_t junk;     /* a leaky count of peaks that are like no usual complex */
-    uint32_t junk_height; /* of the last such */
-    uint32_t floor;
-    uint32_t signal;    /* the running height of beats */
-    uint32_t clutter;   /* the running height of `rival` */
-    uint32_t rival;     /* the highest peak since the last report that was no beat or T wave */
-    uint32_t period_q4; /* the running interval, ticks */
+    uint16_t artefact; /* a leaky count of peaks that are like no template */
+    uint32_t artefact_height; /* of the last such */
+    uint32_t least_height;
+    uint32_t signal_level; /* the running height of beats */
+    uint32_t noise_level;  /* the running height of `noise_peak` */
+    uint32_t noise_peak;   /* the highest peak since the last report that was no beat or T wave */
+    uint32_t mean_rr_q4;   /* the running interval, ticks */
     cosen_noise_t noise;
     cosen_peak_t held; /* the next beat, unless it is displaced */
     cosen_peak_t last; /* the beat last reported */
     cosen_envelope_t envelope;
-    cosen_usual_t usual;
 } cosen_sense_t;
 
 /* Fails with COSEN_ERROR_RANGE, and then leaves the state as it was. `config` is not kept. */

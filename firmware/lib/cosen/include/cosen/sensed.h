@@ -42,8 +42,10 @@ typedef enum {
 /* `p_match` when the lead before a beat is neither like nor opposite to that before the others. */
 #define COSEN_P_UNRELATED 64
 
-/* `match_percent` while no template has been learnt. */
+/* `match_percent` while no template has been learnt, and for a beat that was not compared with it:
+ * one that is cut short, and most beats of a slow rhythm. */
 #define COSEN_NO_TEMPLATE -128
+#define COSEN_NOT_COMPARED -127
 
 /* Fields are only ever appended, and 0 in one means that the waveform says nothing. */
 typedef struct {
@@ -51,14 +53,14 @@ typedef struct {
     uint32_t interval_ms; /* since the beat before; 0 for the first beat */
     bool noisy;           /* leave the interval out of the burden */
     uint8_t evidence;     /* a cosen_evidence_t */
-    int8_t match_percent; /* the complex's correlation with the template, or COSEN_NO_TEMPLATE */
+    int8_t match_percent; /* the complex's correlation with the template, or one of those */
     uint8_t width_ms;     /* of the last few complexes */
     uint8_t beat_class;   /* a cosen_beat_class_t */
     uint8_t oddness;      /* its distance from the normal complex: 0 to 255, its opposite */
     uint8_t p_match;      /* how its P wave recurs: 32 more for each doubling; 0 if not measured */
     uint8_t p_size;       /* the size of that wave: 16 more for each doubling */
-    uint8_t matches;      /* how many of the last 8 complexes were like the template */
-    uint8_t steady;       /* and how many were like those just before them */
+    uint8_t matches;      /* how many of the last 8 complexes had its shape and its size */
+    uint8_t steady;       /* and how many repeated a recent complex */
     int8_t vf_score;      /* the VF test's running score (vf_test.h), which fades in slow rhythm */
     int8_t slower;        /* above 0, the lead repeats better below 150 bpm than above it */
     bool may_hide_beats;  /* the interval is long, but is no sure silence (silence.h) */

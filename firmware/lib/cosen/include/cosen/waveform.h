@@ -36,6 +36,10 @@ void cosen_waveform_init(cosen_waveform_t *waveform);
 void cosen_waveform_beat(cosen_waveform_t *waveform, const cosen_history_t *history,
                          cosen_sensed_t *beat);
 
+/* The same for a beat whose match_percent, width_ms, matches and steady are filled in already. */
+void cosen_waveform_weigh(cosen_waveform_t *waveform, const cosen_history_t *history,
+                          cosen_sensed_t *beat);
+
 #ifdef __cplusplus
 }
 #endif

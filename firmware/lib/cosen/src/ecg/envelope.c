@@ -1,4 +1,7 @@
-#include "cosen/envelope.h"
+/* The QRS envelope, after Pan and Tompkins: a band-pass FIR filter, a rectifier and a moving-window
+ * integrator. It takes magnitudes where they square, so that a height is proportional to the
+ * complex and small VF is not lost beside large beats. */
+#include "cosen/internal/envelope.h"
 
 #include "../math/compile_time.h"
 #include "../math/unsigned.h"
@@ -27,7 +30,7 @@ void cosen_envelope_init(cosen_envelope_t *envelope, uint16_t fs_hz)
     envelope->tick = 0U;
     envelope->height = 0U;
     envelope->rise = 0U;
-    envelope->top = 0U;
+    envelope->recent_max = 0U;
     envelope->peak = 0U;
     envelope->peak_tick = 0U;
     envelope->peak_rise = 0U;
@@ -118,7 +121,7 @@ void cosen_envelope_frame(cosen_envelope_t *envelope)
     const uint32_t first = (envelope->tick - 1U) & ~((uint32_t)COSEN_FRAME_TICKS - 1U);
 
     cosen_slow_frame(&envelope->slow, first / COSEN_FRAME_TICKS, smooth_frame(envelope, first));
-    envelope->top -= (TOP_FADE_Q7 * envelope->top) >> 7U;
+    envelope->recent_max -= (TOP_FADE_Q7 * envelope->recent_max) >> 7U;
     envelope->peak = 0U;
 
     const uint16_t *level_uv = &envelope->smooth_uv[(first - 12U) % COSEN_ENVELOPE_SMOOTH_TICKS];

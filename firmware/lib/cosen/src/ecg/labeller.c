@@ -1,21 +1,21 @@
 /* Follows the rhythm of the normal beats, and has the network judge the others. */
 #include "cosen/labeller.h"
 
-#include "../math/compile_time.h"
-#include "labeller_parts.h"
+#include "cosen/internal/morphology.h"
+#include "morphology_parts.h"
 
 /* An interval outside these says no more of a beat's timing than they do. */
 #define SHORTEST_MS 200U
 #define LONGEST_MS 2500U
-#define USUAL_BEATS 8
+#define NORMAL_BEATS 8
 #define PAUSE_BEATS 4
-#define SETTLED_SHARE_Q15 1024U /* a family with over 3% of the beats is no artefact */
+#define SETTLED_SHARE_Q15 1024U /* a template with over 3% of the beats is no artefact */
 
 STATIC_ASSERT(the_labeller_network_takes_them, COSEN_LABELLER_FEATURES <= NETWORK_MOST_INPUTS);
 
 void cosen_labeller_init(cosen_labeller_t *labeller)
 {
-    *labeller = (cosen_labeller_t){.usual_p_match_q4 = 16 * COSEN_P_UNRELATED};
+    *labeller = (cosen_labeller_t){.normal_p_match_q4 = 16 * COSEN_P_UNRELATED};
 }
 
 /* The mean level of a complex's middle, above the lead before it. */
@@ -44,8 +44,9 @@ static int32_t discord(const cosen_outline_t *outline, const cosen_outline_t *no
 static void list_features(cosen_labeller_t *labeller, const sorting_t *sorting,
                           const cosen_sensed_t *beat, int32_t interval)
 {
-    const cosen_family_t *normal = &labeller->family[labeller->normal];
-    const cosen_family_t *own = &labeller->family[labeller->last];
+    const cosen_bank_t *bank = &labeller->bank;
+    const cosen_template_t *normal = &bank->templates[bank->normal];
+    const cosen_template_t *own = &bank->templates[bank->last];
     const int32_t width = cosen_outline_width(&sorting->outline);
     const int32_t normal_size = cosen_log2_q8(normal->outline.size);
     const int32_t size = cosen_log2_q8(sorting->outline.size) - normal_size;
@@ -56,12 +57,12 @@ static void list_features(cosen_labeller_t *labeller, const sorting_t *sorting,
 
     features[0] = beat->oddness;
     features[1] = as_feature((int32_t)sorting->distance);
-    features[2] = as_feature(labeller->usual_oddness_q4 / 8);
+    features[2] = as_feature(labeller->mean_distance_q4 / 8);
     features[3] = labeller->last_oddness;
     features[4] = as_signed_feature(size / 4);
     features[5] = as_signed_feature(width / 4);
     features[6] = as_signed_feature((width - normal->width) / 4);
-    features[7] = as_signed_feature((interval - labeller->usual_interval) / 2);
+    features[7] = as_signed_feature((interval - labeller->normal_interval) / 2);
     features[8] = as_signed_feature((interval - labeller->last_interval) / 4);
     features[9] = as_signed_feature(own->timing / 2);
     features[10] = as_signed_feature(own->pause / 4);
@@ -69,7 +70,7 @@ static void list_features(cosen_labeller_t *labeller, const sorting_t *sorting,
     features[12] = as_feature(labeller->unsteadiness);
     features[13] = beat->p_match;
     /* A mean of bytes. avr-gcc 5.4 at -Os gets a signed division wrong here. */
-    features[14] = (uint8_t)((uint16_t)labeller->usual_p_match_q4 / 16U);
+    features[14] = (uint8_t)((uint16_t)labeller->normal_p_match_q4 / 16U);
     features[15] =
         as_signed_feature(((16 * (int32_t)beat->p_size) - normal_size + (4 * OCTAVE)) / 16);
     features[16] =
@@ -81,14 +82,15 @@ static void list_features(cosen_labeller_t *labeller, const sorting_t *sorting,
 static cosen_beat_class_t classify(cosen_labeller_t *labeller, const sorting_t *sorting,
                                    const cosen_sensed_t *beat, int32_t interval)
 {
+    const cosen_bank_t *bank = &labeller->bank;
     cosen_beat_class_t found = COSEN_BEAT_NORMAL;
 
     if (sorting->oddness > PLAIN_ODDNESS) {
         list_features(labeller, sorting, beat, interval);
         if (cosen_network_score(&cosen_labeller_network, labeller->features) > 0) {
             found = COSEN_BEAT_VENTRICULAR;
-        } else if ((sorting->oddness > FAMILY_ODDNESS) &&
-                   (labeller->family[labeller->last].share_q15 < SETTLED_SHARE_Q15)) {
+        } else if ((sorting->oddness > MEMBER_ODDNESS) &&
+                   (bank->templates[bank->last].share_q15 < SETTLED_SHARE_Q15)) {
             found = COSEN_BEAT_UNKNOWN;
         } else {
             /* It is near the normal complex, or a second one that is conducted differently. */
@@ -100,68 +102,83 @@ static cosen_beat_class_t classify(cosen_labeller_t *labeller, const sorting_t *
 static void follow_normal_beat(cosen_labeller_t *labeller, const cosen_sensed_t *beat,
                                int32_t interval)
 {
-    const int32_t departure = (int32_t)abs_i32(interval - labeller->usual_interval);
+    const int32_t departure = (int32_t)abs_i32(interval - labeller->normal_interval);
 
-    labeller->unsteadiness = (int16_t)moved_towards(labeller->unsteadiness, departure, USUAL_BEATS);
-    labeller->usual_interval =
-        (int16_t)moved_towards(labeller->usual_interval, interval, USUAL_BEATS);
-    labeller->usual_p_match_q4 = (int16_t)moved_towards(labeller->usual_p_match_q4,
-                                                        16 * (int32_t)beat->p_match, USUAL_BEATS);
+    labeller->unsteadiness =
+        (int16_t)moved_towards(labeller->unsteadiness, departure, NORMAL_BEATS);
+    labeller->normal_interval =
+        (int16_t)moved_towards(labeller->normal_interval, interval, NORMAL_BEATS);
+    labeller->normal_p_match_q4 = (int16_t)moved_towards(labeller->normal_p_match_q4,
+                                                         16 * (int32_t)beat->p_match, NORMAL_BEATS);
 }
 
-/* A beat that closes an interval, once there is a normal family. */
-static void judge(cosen_labeller_t *labeller, const sorting_t *sorting, cosen_sensed_t *beat)
+/* A beat that closes an interval, once there is a normal template. */
+static void judge(cosen_labeller_t *labeller, const cosen_history_t *history,
+                  const sorting_t *sorting, cosen_sensed_t *beat)
 {
+    cosen_bank_t *bank = &labeller->bank;
     const uint32_t interval_ms = (beat->interval_ms < LONGEST_MS) ? beat->interval_ms : LONGEST_MS;
     const int32_t interval = cosen_log2_q8((interval_ms > SHORTEST_MS) ? interval_ms : SHORTEST_MS);
-    cosen_family_t *before = &labeller->family[labeller->last];
+    cosen_template_t *before = &bank->templates[bank->last];
 
-    if (labeller->usual_interval == 0) {
-        labeller->usual_interval = (int16_t)interval;
+    if (labeller->normal_interval == 0) {
+        labeller->normal_interval = (int16_t)interval;
         labeller->last_interval = (int16_t)interval;
     }
     before->pause =
         (int16_t)moved_towards(before->pause, interval - labeller->last_interval, PAUSE_BEATS);
-    cosen_families_join(labeller, sorting, interval - labeller->usual_interval);
+    cosen_bank_join(bank, history, sorting, beat, interval - labeller->normal_interval);
     beat->oddness = as_feature((int32_t)sorting->oddness);
     beat->beat_class = (uint8_t)classify(labeller, sorting, beat, interval);
-    if (sorting->oddness <= FAMILY_ODDNESS) {
+    if (sorting->oddness <= MEMBER_ODDNESS) {
         follow_normal_beat(labeller, beat, interval);
     }
-    /* From the nearest family, so that it shows noise and not ectopy. */
-    labeller->usual_oddness_q4 =
-        (int16_t)moved_towards(labeller->usual_oddness_q4,
-                               16 * (int32_t)as_feature((int32_t)sorting->distance), USUAL_BEATS);
+    /* From the nearest template, so that it shows noise and not ectopy. */
+    labeller->mean_distance_q4 =
+        (int16_t)moved_towards(labeller->mean_distance_q4,
+                               16 * (int32_t)as_feature((int32_t)sorting->distance), NORMAL_BEATS);
     labeller->last_interval = (int16_t)interval;
     labeller->last_oddness = beat->oddness;
-    cosen_families_elect(labeller);
+    cosen_bank_elect(bank);
 }
 
-void cosen_labeller_describe(cosen_labeller_t *labeller, const cosen_history_t *history,
-                             cosen_sensed_t *beat)
+void cosen_morphology_unlabel(cosen_sensed_t *beat)
 {
-    const bool first = labeller->family[labeller->normal].share_q15 == 0U;
-    /* Modulo 2^32. The last beat of a recording can lie beyond the history's end. */
-    const uint32_t after_ms = (history->ticks * COSEN_TICK_MS) - beat->time_ms;
-
     beat->beat_class = (uint8_t)COSEN_BEAT_UNKNOWN;
     beat->oddness = 0U;
     beat->p_match = 0U;
     beat->p_size = 0U;
-    /* Fibrillation has no complexes to sort, and would only drive out the families. */
-    if ((beat->evidence != (uint8_t)COSEN_EVIDENCE_VF) && (after_ms >= NEEDED_AFTER_MS) &&
-        (after_ms < 0x80000000U) && (!first || (beat->time_ms >= NEEDED_BEFORE_MS))) {
+}
+
+void cosen_labeller_label(cosen_labeller_t *labeller, const cosen_history_t *history,
+                          cosen_sensed_t *beat, placing_t *placing)
+{
+    cosen_bank_t *bank = &labeller->bank;
+    const bool first = bank->templates[bank->normal].share_q15 == 0U;
+    /* Modulo 2^32. The last beat of a recording can lie beyond the history's end. */
+    const uint32_t after_ms = (history->ticks * COSEN_TICK_MS) - beat->time_ms;
+
+    *placing = (placing_t){.middle_ms = beat->time_ms};
+    cosen_morphology_unlabel(beat);
+    if ((after_ms >= NEEDED_AFTER_MS) && (after_ms < 0x80000000U) &&
+        (!first || (beat->time_ms >= NEEDED_BEFORE_MS))) {
         sorting_t sorting;
 
-        cosen_families_sort(labeller, history, beat->time_ms, &sorting);
+        cosen_bank_sort(bank, history, beat->time_ms, &sorting);
+        placing->middle_ms = sorting.time_ms;
         if (first) {
-            cosen_families_join(labeller, &sorting, 0);
+            cosen_bank_join(bank, history, &sorting, beat, 0);
         }
         cosen_p_wave_measure(&labeller->p_wave, history,
-                             sorting.time_ms - labeller->family[labeller->normal].early_ms,
-                             first || (sorting.oddness <= FAMILY_ODDNESS), beat);
+                             sorting.time_ms - bank->templates[bank->normal].early_ms,
+                             first || (sorting.oddness <= MEMBER_ODDNESS), beat);
         if (!first) {
-            judge(labeller, &sorting, beat);
+            judge(labeller, history, &sorting, beat);
+            placing->normal = (beat->beat_class == (uint8_t)COSEN_BEAT_NORMAL) &&
+                              (bank->last == bank->normal) &&
+                              (bank->templates[bank->last].share_q15 >= KNOWN_SHARE_Q15);
+            placing->recurs = (sorting.distance <= PLAIN_ODDNESS) &&
+                              (bank->templates[bank->last].share_q15 >= SETTLED_SHARE_Q15);
         }
     }
 }

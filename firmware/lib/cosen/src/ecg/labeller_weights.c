@@ -1,5 +1,5 @@
 /* Written by scripts/train_rhythm.py: do not edit. */
-#include "labeller_parts.h"
+#include "morphology_parts.h"
 
 /* clang-format off */
 static const int8_t weights[] = {

@@ -6,6 +6,7 @@
 
 #include "../math/compile_time.h"
 #include "../math/unsigned.h"
+#include "cosen/internal/morphology.h"
 
 #define FRAME_MS (COSEN_FRAME_TICKS * COSEN_TICK_MS)
 /* While there is no beat, the lead reports about once a second from the second second on. */
@@ -41,9 +42,9 @@ cosen_status_t cosen_lead_start(cosen_lead_t *lead, const cosen_front_end_t *fro
         static const cosen_sensed_t none = {.time_ms = 0U};
 
         lead->beat = none;
-        cosen_labeller_init(&lead->labeller);
         cosen_silence_init(&lead->silence);
         cosen_waveform_init(&lead->waveform);
+        cosen_morphology_init(&lead->labeller, &lead->waveform.shape, config->zone_ms);
         lead->history.ticks = 0U;
         for (uint32_t i = 0U; i < COSEN_HISTORY_TICKS; i++) {
             lead->history.level_uv[i] = lead->sense.envelope.plain_uv[0];
@@ -71,8 +72,11 @@ static void describe(cosen_lead_t *lead)
     beat->interval_ms = lead->sense.beat.interval_ms;
     beat->noisy = lead->sense.beat.noisy;
     cosen_silence_beat(&lead->silence, &lead->history, beat);
-    cosen_waveform_beat(&lead->waveform, &lead->history, beat);
-    cosen_labeller_describe(&lead->labeller, &lead->history, beat);
+    cosen_morphology_beat(&lead->labeller, &lead->waveform.shape, &lead->history, beat);
+    cosen_waveform_weigh(&lead->waveform, &lead->history, beat);
+    if (beat->evidence == (uint8_t)COSEN_EVIDENCE_VF) {
+        cosen_morphology_unlabel(beat);
+    }
 }
 
 /* Whether the lead has hardly moved since the report before. */
@@ -112,7 +116,8 @@ static void prepare_report(cosen_lead_t *lead, bool off)
 static bool sense_gathered(cosen_lead_t *lead)
 {
     cosen_samples_t frame = {lead->frame_uv, lead->gathered};
-    const bool found = cosen_sense_next(&lead->sense, &frame, &lead->history);
+    const bool found =
+        cosen_sense_next_matched(&lead->sense, &frame, &lead->history, &lead->labeller.bank);
 
     if (found) {
         describe(lead);
@@ -190,7 +195,7 @@ const cosen_sensed_t *cosen_lead_last_record(cosen_lead_t *lead)
             lead->report.report = (uint8_t)COSEN_REPORT_END;
             (void)sense_gathered(lead); /* less than a frame, which brings no beat */
         }
-        if (cosen_sense_finish(&lead->sense)) {
+        if (cosen_sense_finish_matched(&lead->sense, &lead->labeller.bank)) {
             describe(lead);
             record = &lead->beat;
         } else if (!lead->ended) {

@@ -1,16 +1,16 @@
-#include "cosen/noise.h"
+#include "cosen/internal/noise.h"
 
 #include "cosen/sense.h"
 
-/* The valley falls within a few frames and rises within a second, so a complex adds little. */
+/* The noise floor falls within a few frames and rises within a second, so a complex adds little. */
 #define FALL_SHIFT 2U
 #define RISE_SHIFT 5U
-/* Noise peaks at some three times its valley. Under 0.5 s, half of the valley is the beats' own. */
-#define PEAK_OF_VALLEY_Q1 6U
-#define CROWDED_PEAK_OF_VALLEY_Q1 3U
+/* Noise peaks at some three times its floor. Under 0.5 s, half of the floor is the beats' own. */
+#define PEAK_OF_NOISE_FLOOR_Q1 6U
+#define CROWDED_PEAK_OF_NOISE_FLOOR_Q1 3U
 #define CROWDED_TICKS 63U
 /* What reaches three quarters of a beat could as well have been the beat. */
-#define DOUBTFUL_RIVAL_Q2 3U
+#define DOUBTFUL_NOISE_PEAK_Q2 3U
 /* No electrode on skin is as quiet as 2 uV for 2 s: the lead is off, or at a rail. */
 #define FLAT_HEIGHT 288U
 #define FLAT_FRAMES 56U /* the filters take the rest of the 2 s to empty */
@@ -20,17 +20,18 @@
 
 void cosen_noise_init(cosen_noise_t *noise)
 {
-    noise->valley = 0U;
+    noise->noise_floor = 0U;
     noise->flat_frames = 0U;
     noise->spoiled = 0U;
 }
 
 void cosen_noise_tick(cosen_noise_t *noise, uint32_t height)
 {
-    const uint32_t valley = noise->valley;
+    const uint32_t noise_floor = noise->noise_floor;
 
-    noise->valley = (height < valley) ? (valley - ((valley - height) >> FALL_SHIFT))
-                                      : (valley + ((height - valley) >> RISE_SHIFT));
+    noise->noise_floor = (height < noise_floor)
+                             ? (noise_floor - ((noise_floor - height) >> FALL_SHIFT))
+                             : (noise_floor + ((height - noise_floor) >> RISE_SHIFT));
     if (height >= FLAT_HEIGHT) {
         noise->flat_frames = 0U;
     } else if (noise->flat_frames < FLAT_FRAMES) {
@@ -48,20 +49,21 @@ void cosen_noise_missing(cosen_noise_t *noise)
     noise->spoiled = SPOILED_BEATS;
 }
 
-uint32_t cosen_noise_rival(uint32_t valley, uint32_t ticks)
+uint32_t cosen_noise_rival(uint32_t noise_floor, uint32_t ticks)
 {
-    return (valley * ((ticks < CROWDED_TICKS) ? CROWDED_PEAK_OF_VALLEY_Q1 : PEAK_OF_VALLEY_Q1)) /
+    return (noise_floor *
+            ((ticks < CROWDED_TICKS) ? CROWDED_PEAK_OF_NOISE_FLOOR_Q1 : PEAK_OF_NOISE_FLOOR_Q1)) /
            2U;
 }
 
-bool cosen_noise_beat(cosen_noise_t *noise, uint32_t height, uint32_t rival, bool fibrillating)
+bool cosen_noise_beat(cosen_noise_t *noise, uint32_t height, uint32_t noise_peak, bool fibrillating)
 {
     const bool spoiled = noise->spoiled != 0U;
 
     if (spoiled) {
         noise->spoiled--;
     }
-    return spoiled || ((4U * rival) > (DOUBTFUL_RIVAL_Q2 * height)) || fibrillating;
+    return spoiled || ((4U * noise_peak) > (DOUBTFUL_NOISE_PEAK_Q2 * height)) || fibrillating;
 }
 
 bool cosen_sense_is_flat(const cosen_sense_t *sense)

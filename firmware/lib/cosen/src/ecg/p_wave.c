@@ -1,5 +1,5 @@
 /* Measures the P wave as what recurs before the beats. In AF nothing does. */
-#include "labeller_parts.h"
+#include "morphology_parts.h"
 
 #define MEAN_BEATS 8U
 #define LARGEST 500 /* 1 mV: more is no P wave */

@@ -7,23 +7,23 @@
 /* The ticks that a peak sums: so many, the first so long before the peak is seen. */
 #define SUMMED_TICKS 12U
 #define FIRST_PLAIN_BACK 21U
-#define FIRST_SKETCHED_BACK 26U
-#define FIRST_SUMMED_IN_SKETCH 6U
+#define FIRST_SMOOTH_BACK 26U
+#define FIRST_SUMMED_IN_CURVATURE 6U
 
 /* 200 ms hold whole cycles of both 50 and 60 Hz. */
 #define MAINS_TICKS 25U
-/* Hiss is what the plain lead has above about 30 Hz. That of a QRS complex is up to a 32nd of its
- * height. Any more is a pacing spike or muscle, and takes off 8 times as much, down to a quarter
- * of the height. */
-#define USUAL_HISS_SHIFT 5U
-#define HISS_FOLD 8U
+/* The high band is what the plain lead has above about 30 Hz. That of a QRS complex is up to a 32nd
+ * of its height. Any more is a pacing spike or muscle, and takes off 8 times as much, down to a
+ * quarter of the height. */
+#define USUAL_HIGH_BAND_SHIFT 5U
+#define HIGH_BAND_FOLD 8U
 #define LEAST_LEFT_SHIFT 2U
-#define SPIKE_HISS_FOLD 20U
+#define SPIKE_HIGH_BAND_FOLD 20U
 
 STATIC_ASSERT(the_plain_ring_is_long_enough, (COSEN_FRAME_TICKS + FIRST_PLAIN_BACK + 1U +
                                               MAINS_TICKS) <= COSEN_ENVELOPE_PLAIN_TICKS);
 STATIC_ASSERT(the_smooth_ring_is_long_enough,
-              (COSEN_FRAME_TICKS + FIRST_SKETCHED_BACK) <= COSEN_ENVELOPE_SMOOTH_TICKS);
+              (COSEN_FRAME_TICKS + FIRST_SMOOTH_BACK) <= COSEN_ENVELOPE_SMOOTH_TICKS);
 STATIC_ASSERT(a_tick_is_three_halvings_of_a_ms, COSEN_TICK_MS == 8U);
 
 void cosen_peak_init(cosen_peak_t *peak)
@@ -37,7 +37,7 @@ void cosen_peak_init(cosen_peak_t *peak)
     peak->height = 0U;
     peak->tick = 0U;
     peak->time_ms = 0U;
-    peak->valley = 0U;
+    peak->noise_floor = 0U;
 }
 
 /* A parabola through the peak and its neighbours has its top rise / (rise + fall) of the way
@@ -59,48 +59,48 @@ static uint32_t time_ms_of(const cosen_envelope_t *envelope)
     return time_ms;
 }
 
-static int32_t plain_bend(const uint16_t *plain_uv, uint32_t tick)
+static int32_t plain_curvature(const uint16_t *plain_uv, uint32_t tick)
 {
     return second_difference(plain_uv[(tick - 1U) % COSEN_ENVELOPE_PLAIN_TICKS],
                              plain_uv[tick % COSEN_ENVELOPE_PLAIN_TICKS],
                              plain_uv[(tick + 1U) % COSEN_ENVELOPE_PLAIN_TICKS]);
 }
 
-/* Mains repeats after MAINS_TICKS, so a bend counts only as far as it is new. */
-static uint32_t hiss_of(const cosen_envelope_t *envelope)
+/* Mains repeats after MAINS_TICKS, so a second difference counts only as far as it is new. */
+static uint32_t high_band_of(const cosen_envelope_t *envelope)
 {
     const uint32_t first = envelope->peak_tick - FIRST_PLAIN_BACK;
-    uint32_t hiss = 0U;
+    uint32_t high_band = 0U;
 
     for (uint32_t i = 0U; i < SUMMED_TICKS; i++) {
-        const int32_t bend = plain_bend(envelope->plain_uv, first + i);
-        const int32_t earlier = plain_bend(envelope->plain_uv, (first + i) - MAINS_TICKS);
+        const int32_t curvature = plain_curvature(envelope->plain_uv, first + i);
+        const int32_t earlier = plain_curvature(envelope->plain_uv, (first + i) - MAINS_TICKS);
 
-        hiss += min_u32(abs_i32(bend), abs_i32(bend - earlier));
+        high_band += min_u32(abs_i32(curvature), abs_i32(curvature - earlier));
     }
-    return hiss;
+    return high_band;
 }
 
 void cosen_peak_measure(const cosen_envelope_t *envelope, cosen_peak_t *peak,
-                        cosen_sketch_t *sketch)
+                        cosen_curvature_t *curvature)
 {
     const uint32_t height = envelope->peak;
     const uint16_t *level_uv =
         &envelope
-             ->smooth_uv[(envelope->peak_tick - FIRST_SKETCHED_BACK) % COSEN_ENVELOPE_SMOOTH_TICKS];
-    const uint32_t hiss = hiss_of(envelope);
-    const uint32_t excess = hiss - min_u32(hiss, height >> USUAL_HISS_SHIFT);
-    uint32_t bends = 0U;
+             ->smooth_uv[(envelope->peak_tick - FIRST_SMOOTH_BACK) % COSEN_ENVELOPE_SMOOTH_TICKS];
+    const uint32_t high_band = high_band_of(envelope);
+    const uint32_t excess = high_band - min_u32(high_band, height >> USUAL_HIGH_BAND_SHIFT);
+    uint32_t curvature_sum = 0U;
 
-    for (uint32_t i = 0U; i < COSEN_SKETCH_TICKS; i++) {
-        sketch->bend_uv[i] = second_difference(level_uv[i], level_uv[i + 1U], level_uv[i + 2U]);
+    for (uint32_t i = 0U; i < COSEN_CURVATURE_TICKS; i++) {
+        curvature->at_uv[i] = second_difference(level_uv[i], level_uv[i + 1U], level_uv[i + 2U]);
     }
     for (uint32_t i = 0U; i < SUMMED_TICKS; i++) {
-        bends += abs_i32(sketch->bend_uv[FIRST_SUMMED_IN_SKETCH + i]);
+        curvature_sum += abs_i32(curvature->at_uv[FIRST_SUMMED_IN_CURVATURE + i]);
     }
-    peak->height = height - min_u32(HISS_FOLD * excess, height - (height >> LEAST_LEFT_SHIFT));
+    peak->height = height - min_u32(HIGH_BAND_FOLD * excess, height - (height >> LEAST_LEFT_SHIFT));
     peak->tick = envelope->peak_tick;
     peak->time_ms = time_ms_of(envelope);
-    peak->sharpness = (uint16_t)min_u32((bends << 10U) / ((height >> 4U) + 1U), UINT16_MAX);
-    peak->spike = (SPIKE_HISS_FOLD * hiss) > height;
+    peak->sharpness = (uint16_t)min_u32((curvature_sum << 10U) / ((height >> 4U) + 1U), UINT16_MAX);
+    peak->spike = (SPIKE_HIGH_BAND_FOLD * high_band) > height;
 }

@@ -6,6 +6,7 @@
 
 #include "../math/compile_time.h"
 #include "../math/unsigned.h"
+#include "cosen/internal/morphology.h"
 #include "sense_parts.h"
 #include "sense_thresholds.h"
 
@@ -22,7 +23,7 @@ STATIC_ASSERT(a_frame_has_no_more_samples,
                   (COSEN_FRAME_TICKS * (COSEN_SENSE_MAX_HZ / COSEN_TICK_HZ)));
 STATIC_ASSERT(a_frame_lies_whole_in_the_history, (COSEN_HISTORY_TICKS % COSEN_FRAME_TICKS) == 0U);
 
-const cosen_sense_config_t cosen_sense_defaults = {250U, 50U};
+const cosen_sense_config_t cosen_sense_defaults = {250U, 50U, 0U};
 
 cosen_status_t cosen_sense_init(cosen_sense_t *sense, const cosen_sense_config_t *config)
 {
@@ -41,18 +42,17 @@ cosen_status_t cosen_sense_init(cosen_sense_t *sense, const cosen_sense_config_t
         sense->bias_uv = 0U;
         sense->level_uv = COSEN_ENVELOPE_REST_UV;
         sense->gap = 0U;
-        sense->junk = 0U;
-        sense->junk_height = 0U;
-        sense->floor = (uint32_t)COSEN_ENVELOPE_PER_UV * config->sensitivity_uv;
-        sense->signal = (uint32_t)COSEN_ENVELOPE_PER_UV * FIRST_SIGNAL_UV;
-        sense->clutter = 0U;
-        sense->rival = 0U;
-        sense->period_q4 = 16U * FIRST_PERIOD_TICKS;
+        sense->artefact = 0U;
+        sense->artefact_height = 0U;
+        sense->least_height = (uint32_t)COSEN_ENVELOPE_PER_UV * config->sensitivity_uv;
+        sense->signal_level = (uint32_t)COSEN_ENVELOPE_PER_UV * FIRST_SIGNAL_UV;
+        sense->noise_level = 0U;
+        sense->noise_peak = 0U;
+        sense->mean_rr_q4 = 16U * FIRST_PERIOD_TICKS;
         cosen_peak_init(&sense->held);
         cosen_peak_init(&sense->last);
         cosen_noise_init(&sense->noise);
         cosen_envelope_init(&sense->envelope, config->fs_hz);
-        cosen_usual_init(&sense->usual);
     }
     return valid ? COSEN_OK : COSEN_ERROR_RANGE;
 }
@@ -124,7 +124,8 @@ static void record_frame(const cosen_envelope_t *envelope, uint32_t first, cosen
     history->ticks = first + COSEN_FRAME_TICKS;
 }
 
-bool cosen_sense_next(cosen_sense_t *sense, cosen_samples_t *block, cosen_history_t *history)
+bool cosen_sense_next_matched(cosen_sense_t *sense, cosen_samples_t *block,
+                              cosen_history_t *history, const cosen_bank_t *bank)
 {
     const int16_t *next_uv = block->next_uv;
     uint32_t count = block->count;
@@ -140,7 +141,7 @@ bool cosen_sense_next(cosen_sense_t *sense, cosen_samples_t *block, cosen_histor
             if (history != NULL) {
                 record_frame(&sense->envelope, first, history);
             }
-            found = cosen_sense_decide(sense);
+            found = cosen_sense_decide(sense, bank);
         }
     }
     block->next_uv = next_uv;
@@ -148,15 +149,20 @@ bool cosen_sense_next(cosen_sense_t *sense, cosen_samples_t *block, cosen_histor
     return found;
 }
 
+bool cosen_sense_next(cosen_sense_t *sense, cosen_samples_t *block, cosen_history_t *history)
+{
+    return cosen_sense_next_matched(sense, block, history, NULL);
+}
+
 bool cosen_sense_sample(cosen_sense_t *sense, int16_t sample_uv)
 {
     const uint32_t first = framed_ticks(sense);
 
     take_with_care(sense, sample_uv);
-    return (framed_ticks(sense) != first) ? cosen_sense_decide(sense) : false;
+    return (framed_ticks(sense) != first) ? cosen_sense_decide(sense, NULL) : false;
 }
 
-bool cosen_sense_finish(cosen_sense_t *sense)
+bool cosen_sense_finish_matched(cosen_sense_t *sense, const cosen_bank_t *bank)
 {
     bool found = false;
 
@@ -168,7 +174,7 @@ bool cosen_sense_finish(cosen_sense_t *sense)
 
         (void)cosen_envelope_sample(&sense->envelope, sense->level_uv);
         if (framed_ticks(sense) != first) {
-            found = cosen_sense_decide(sense);
+            found = cosen_sense_decide(sense, bank);
             sense->tail_frames++;
         }
     }
@@ -178,6 +184,11 @@ bool cosen_sense_finish(cosen_sense_t *sense)
         found = true;
     }
     return found;
+}
+
+bool cosen_sense_finish(cosen_sense_t *sense)
+{
+    return cosen_sense_finish_matched(sense, NULL);
 }
 
 /* No beat that is still to be reported has its peak before this tick. */

@@ -1,4 +1,13 @@
-/* Which peaks are beats. Each is held for a while, in case a better one comes. */
+/* Which peaks of the envelope are QRS complexes.
+ *
+ * The rules descend from Pan and Tompkins' detector (1985) and Hamilton and Tompkins' (1986): a
+ * threshold between running signal and noise levels, a refractory period, T waves told by their
+ * slope, and a lower threshold when a beat is overdue. They depart from those in four ways:
+ * - There is no search-back. Each peak is held for a while in case a better one comes, and a weak
+ *   one until the next beat is overdue, so the delay is bounded and no samples are read twice.
+ * - As in an ICD's automatic sensitivity control, the threshold decays while nothing is sensed.
+ * - When the lead oscillates, as in VF, blanking and the threshold follow the waves.
+ * - In noise, peaks are weighed by a matched filter (sense_noise.c). */
 #include "../math/compile_time.h"
 #include "../math/unsigned.h"
 #include "sense_parts.h"
@@ -15,25 +24,27 @@ static uint32_t blend(uint32_t mean, uint32_t value, uint32_t shift)
 }
 
 /* A share of the period, given with `bits` binary places, in whole ticks. */
-static uint32_t of_period(const cosen_sense_t *sense, uint32_t share, uint32_t bits)
+static uint32_t of_mean_rr(const cosen_sense_t *sense, uint32_t share, uint32_t bits)
 {
-    return (share * sense->period_q4) >> (bits + 4U);
+    return (share * sense->mean_rr_q4) >> (bits + 4U);
 }
 
 static void learn(cosen_sense_t *sense, uint32_t ticks)
 {
     const cosen_peak_t *beat = &sense->held;
-    const uint32_t signal = sense->signal;
+    const uint32_t signal_level = sense->signal_level;
     const uint32_t pace = beat->oscillates ? OSCILLATING_PERIOD_SHIFT : PERIOD_SHIFT;
-    const uint32_t shift = (beat->height > signal) ? SIGNAL_RISE_SHIFT : SIGNAL_FALL_SHIFT;
+    const uint32_t shift = (beat->height > signal_level) ? SIGNAL_RISE_SHIFT : SIGNAL_FALL_SHIFT;
 
-    sense->signal = blend(signal, min_u32(beat->height, TALLEST_BEAT_SIGNALS * signal),
-                          beat->in_noise ? NOISY_SIGNAL_SHIFT : shift);
+    sense->signal_level =
+        blend(signal_level, min_u32(beat->height, TALLEST_BEAT_SIGNALS * signal_level),
+              beat->in_noise ? NOISY_SIGNAL_SHIFT : shift);
     if (ticks == LONGEST_PERIOD_TICKS) {
-        sense->signal = min_u32(sense->signal, SHRUNK_SIGNAL_FOLD * beat->height);
+        sense->signal_level = min_u32(sense->signal_level, SHRUNK_SIGNAL_FOLD * beat->height);
     }
-    sense->clutter = blend(sense->clutter, min_u32(sense->rival, signal), CLUTTER_SHIFT);
-    sense->period_q4 = leaky_sum(sense->period_q4, (16U * ticks) >> pace, pace);
+    sense->noise_level =
+        blend(sense->noise_level, min_u32(sense->noise_peak, signal_level), NOISE_LEVEL_SHIFT);
+    sense->mean_rr_q4 = leaky_sum(sense->mean_rr_q4, (16U * ticks) >> pace, pace);
     if (sense->discards != 0U) {
         sense->discards--;
     }
@@ -49,10 +60,10 @@ void cosen_sense_release(cosen_sense_t *sense)
     sense->beat.interval_ms = (last->height != 0U) ? (beat->time_ms - last->time_ms) : 0U;
     sense->beat.noisy =
         cosen_noise_beat(&sense->noise, min_u32(beat->height, last->height),
-                         max_u32(sense->rival, cosen_noise_rival(beat->valley, ticks)),
+                         max_u32(sense->noise_peak, cosen_noise_rival(beat->noise_floor, ticks)),
                          beat->in_noise || (beat->oscillates && (ticks < T_WAVE_TICKS)));
     learn(sense, ticks);
-    sense->rival = 0U;
+    sense->noise_peak = 0U;
     sense->last = *beat;
     beat->height = 0U;
 }
@@ -69,7 +80,7 @@ static void hold(cosen_sense_t *sense, const cosen_peak_t *peak)
     const uint32_t since = peak->tick - sense->last.tick;
     const bool doubtful = peak->in_noise || is_much_lower(peak->height, sense->last.height);
     const uint32_t periods_q2 = doubtful ? DUE_PERIODS_Q2 : 0U;
-    const uint32_t due = of_period(sense, peak->sure ? periods_q2 : OVERDUE_PERIODS_Q2, 2U);
+    const uint32_t due = of_mean_rr(sense, peak->sure ? periods_q2 : OVERDUE_PERIODS_Q2, 2U);
 
     sense->hold_ticks =
         (uint8_t)max_u32(min_u32(due - min_u32(since, due), LONGEST_HOLD_TICKS), HOLD_TICKS);
@@ -108,7 +119,7 @@ static bool is_t_wave(cosen_sense_t *sense, const cosen_peak_t *peak, const cose
 
     if (since >= T_WAVE_TICKS) {
         rejected = false;
-    } else if (since >= (T_WAVE_EARLY_TICKS + of_period(sense, T_WAVE_EARLY_OF_PERIOD_Q5, 5U))) {
+    } else if (since >= (T_WAVE_EARLY_TICKS + of_mean_rr(sense, T_WAVE_EARLY_OF_PERIOD_Q5, 5U))) {
         rejected = !peak->oscillates && (height_q3 < (T_WAVE_LATE_Q3 * beat->height));
     } else if (peak->oscillates) {
         rejected = height_q3 < (OSCILLATING_T_WAVE_Q3 * beat->height);
@@ -129,11 +140,17 @@ static bool displaces(cosen_sense_t *sense, const cosen_peak_t *peak)
         held->in_noise ? (held->likeness < ALIKE)
                        : is_much_lower(held->height, min_u32(peak->height, sense->last.height));
     bool displaced = (peak->height > (P_WAVE_FOLD * held->height)) &&
-                     (held->height < sense->signal) && ((peak->tick - held->tick) < HOLD_TICKS);
+                     (held->height < sense->signal_level) &&
+                     ((peak->tick - held->tick) < HOLD_TICKS);
 
     if (!displaced && suspect && !peak->oscillates &&
-        ((peak->tick - sense->last.tick) < of_period(sense, DUE_PERIODS_Q2, 2U))) {
-        displaced = may_discard(sense);
+        ((peak->tick - sense->last.tick) < of_mean_rr(sense, DUE_PERIODS_Q2, 2U))) {
+        /* It costs no discard if both of its neighbours match a template better than it does. */
+        displaced =
+            held->in_noise && (held->likeness < min_u32(peak->likeness, sense->last.likeness));
+        if (!displaced) {
+            displaced = may_discard(sense);
+        }
     }
     return displaced;
 }
@@ -145,7 +162,7 @@ static uint32_t blank_ticks(const cosen_sense_t *sense, const cosen_peak_t *peak
     uint32_t ticks = BLANK_TICKS;
 
     if (peak->oscillates) {
-        const uint32_t of_wave = min_u32(of_period(sense, OSCILLATING_BLANK_OF_PERIOD_Q3, 3U),
+        const uint32_t of_wave = min_u32(of_mean_rr(sense, OSCILLATING_BLANK_OF_PERIOD_Q3, 3U),
                                          MOST_OSCILLATING_BLANK_TICKS);
         const uint32_t of_complex =
             (COMPLEX_BLANK_OF_CYCLE_Q3 * cosen_envelope_complex_cycle_q2(&sense->envelope)) >> 5U;
@@ -178,7 +195,7 @@ static bool is_weak_beat(const cosen_sense_t *sense, const cosen_peak_t *peak)
     const uint32_t halvings =
         min_u32((peak->tick - sense->last.tick) >> WEAK_HALVING_SHIFT, MOST_HALVINGS);
 
-    return peak->height >= (sense->signal >> (WEAK_OF_SIGNAL_SHIFT + halvings));
+    return peak->height >= (sense->signal_level >> (WEAK_OF_SIGNAL_SHIFT + halvings));
 }
 
 /* Decides on a peak. True if that made the held one a beat. */
@@ -210,33 +227,33 @@ static bool judge(cosen_sense_t *sense, const cosen_peak_t *peak)
         released = true;
         take = true;
     }
-    sense->rival = max_u32(sense->rival, rejected);
+    sense->noise_peak = max_u32(sense->noise_peak, rejected);
     if (take) {
         hold(sense, peak);
     }
     return released;
 }
 
-bool cosen_sense_decide(cosen_sense_t *sense)
+bool cosen_sense_decide(cosen_sense_t *sense, const cosen_bank_t *bank)
 {
     const cosen_envelope_t *envelope = &sense->envelope;
     bool released =
         (sense->held.height != 0U) && ((envelope->tick - sense->held.tick) > sense->hold_ticks);
 
     cosen_noise_tick(&sense->noise, envelope->height);
-    if (sense->junk != 0U) {
-        sense->junk--;
+    if (sense->artefact != 0U) {
+        sense->artefact--;
     }
     if (released) {
         cosen_sense_release(sense);
     }
     if (sense->deaf_frames != 0U) {
         sense->deaf_frames--;
-    } else if (envelope->peak >= sense->floor) {
+    } else if (envelope->peak >= sense->least_height) {
         cosen_peak_t peak;
 
         /* With nothing held it releases nothing, so a frame gives at most one beat. */
-        if (cosen_sense_weigh(sense, &peak)) {
+        if (cosen_sense_weigh(sense, bank, &peak)) {
             released = judge(sense, &peak) || released;
         }
     } else {

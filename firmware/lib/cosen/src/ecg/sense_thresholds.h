@@ -21,12 +21,12 @@
 #define NOISY_SIGNAL_SHIFT 4U
 #define TALLEST_BEAT_SIGNALS 3U /* an artefact counts as no more than so many times the signal */
 #define SHRUNK_SIGNAL_FOLD 3U   /* after 2 s of silence it is at most so many times the beat */
-#define CLUTTER_SHIFT 5U        /* slow, so that only lasting noise raises the threshold */
+#define NOISE_LEVEL_SHIFT 5U    /* slow, so that only lasting noise raises the threshold */
 
 /* Which peaks count at all: not the ripple beside the highest recent one. */
 #define RIPPLE_OF_TOP_Q4 3U
-/* A sure beat is nearly half the signal, above half the clutter. The waves of VF wax and wane, so
- * there it is a smaller share of the highest recent one. */
+/* A sure beat is nearly half the signal, above half the noise level. The waves of VF wax and wane,
+ * so there it is a smaller share of the highest recent one. */
 #define SURE_OF_SIGNAL_Q4 7U
 #define OSCILLATING_SURE_OF_TOP_Q3 2U
 /* A weak beat is a quarter of the signal. That halves with every 2^8 ticks (2 s) of silence, so
@@ -35,21 +35,18 @@
 #define WEAK_HALVING_SHIFT 8U
 #define MOST_HALVINGS 24U
 
-/* The lead is disturbed when it wanders, and its valley is over an eighth of the signal and a
- * share of the peak. It is quiet enough to learn from up to 3/16. */
-#define DISTURBED_VALLEY_FOLD 8U
+/* The lead is disturbed when it wanders, and its noise floor is over an eighth of the signal and a
+ * share of the peak. */
+#define DISTURBED_NOISE_FLOOR_FOLD 8U
 #define STANDS_OUT_FOLD 12U
-#define QUIET_VALLEY_Q4 3U
-/* Once a complex is settled, a beat is learnt from only at every so many ticks, to save work. */
-#define SETTLED_STRIDE 4U
-/* Junk is a peak in a disturbed lead of over half the signal that is like no usual complex. It
- * must differ in height by an eighth from the junk before, as the beats of a VT do not. Each
+/* An artefact is a peak in a disturbed lead of over half the signal that is like no template. It
+ * must differ in height by an eighth from the artefact before, as the beats of a VT do not. Each
  * counts for 64 frames (2 s), and three make noise. */
-#define JUNK_BELOW_LIKENESS 44U
-#define JUNK_DIFFERS_SHIFT 3U
-#define JUNK_FRAMES 64U
-#define NOISE_FROM_JUNK (3U * JUNK_FRAMES)
-#define MOST_JUNK (8U * JUNK_FRAMES)
+#define ARTEFACT_BELOW_LIKENESS 40U
+#define ARTEFACT_DIFFERS_SHIFT 3U
+#define ARTEFACT_FRAMES 64U
+#define NOISE_FROM_ARTEFACT (3U * ARTEFACT_FRAMES)
+#define MOST_ARTEFACT (8U * ARTEFACT_FRAMES)
 /* In noise a peak counts for at most 5/4 of the signal, and in proportion to its likeness between
  * these two. It keeps at least half, so that a new rhythm is still sensed. */
 #define NOISY_TALLEST_Q2 5U
@@ -98,7 +95,7 @@
 #define T_WAVE_DOUBTFUL_Q3 7U
 #define OSCILLATING_T_WAVE_Q3 5U
 /* However tall, it is blunter than its beat: under 3/4 as sharp, a peak counts for half. In noise
- * one that is less like a usual complex than its beat counts for 5/8. */
+ * one that is less like a template than its beat counts for 5/8. */
 #define BLUNT_Q2 3U
 #define LESS_ALIKE_Q3 5U
 

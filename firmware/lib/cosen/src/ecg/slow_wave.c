@@ -1,6 +1,6 @@
 /* The lead below about 8 Hz, once a frame. Fibrillation and a moving electrode both fill this band,
  * but fibrillation keeps to 3-7 Hz and motion lies mostly below. */
-#include "cosen/envelope.h"
+#include "cosen/internal/envelope.h"
 
 #include "../math/unsigned.h"
 #include "sense_parts.h"
@@ -89,7 +89,7 @@ static bool outweighs(const cosen_slow_t *slow, uint32_t height)
 bool cosen_envelope_oscillates(const cosen_envelope_t *envelope)
 {
     return (envelope->slow.cycle_q2 < (4U * FAST_CYCLE_TICKS)) &&
-           outweighs(&envelope->slow, envelope->top);
+           outweighs(&envelope->slow, envelope->recent_max);
 }
 
 uint32_t cosen_envelope_complex_cycle_q2(const cosen_envelope_t *envelope)
@@ -97,11 +97,11 @@ uint32_t cosen_envelope_complex_cycle_q2(const cosen_envelope_t *envelope)
     const cosen_slow_t *slow = &envelope->slow;
     const bool steady = slow->jitter_q3 < (8U * STEADY_JITTER_TICKS);
 
-    return (steady && !outweighs(slow, 2U * envelope->top)) ? slow->cycle_q2 : 0U;
+    return (steady && !outweighs(slow, 2U * envelope->recent_max)) ? slow->cycle_q2 : 0U;
 }
 
-bool cosen_envelope_wanders(const cosen_envelope_t *envelope, uint32_t signal)
+bool cosen_envelope_wanders(const cosen_envelope_t *envelope, uint32_t signal_level)
 {
-    return ((WANDER_FOLD * envelope->slow.wander_q5) + (signal >> EXCUSED_OF_SIGNAL_SHIFT)) >
+    return ((WANDER_FOLD * envelope->slow.wander_q5) + (signal_level >> EXCUSED_OF_SIGNAL_SHIFT)) >
            envelope->slow.flutter_q5;
 }

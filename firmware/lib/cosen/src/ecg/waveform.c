@@ -1,7 +1,6 @@
 #include "cosen/waveform.h"
 
 #include <stdbool.h>
-#include <stddef.h>
 
 #include "cosen/icd.h"
 #include "last_eight.h"
@@ -91,8 +90,8 @@ static cosen_evidence_t evidence_of(const cosen_waveform_t *waveform, const cose
     return evidence;
 }
 
-void cosen_waveform_beat(cosen_waveform_t *waveform, const cosen_history_t *history,
-                         cosen_sensed_t *beat)
+void cosen_waveform_weigh(cosen_waveform_t *waveform, const cosen_history_t *history,
+                          cosen_sensed_t *beat)
 {
     const uint32_t passed = history->ticks - waveform->ticks;
 
@@ -107,7 +106,5 @@ void cosen_waveform_beat(cosen_waveform_t *waveform, const cosen_history_t *hist
     }
     beat->vf_score = waveform->score;
     beat->slower = waveform->slower;
-    /* No shape could outweigh VF, and none should be learnt in it. */
-    cosen_shape_beat(&waveform->shape, (waveform->score < VF_FROM) ? history : NULL, beat);
     beat->evidence = (uint8_t)evidence_of(waveform, beat);
 }

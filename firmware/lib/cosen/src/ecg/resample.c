@@ -1,5 +1,5 @@
 /* Samples at any rate into ticks of 8 ms: each is the mean of the samples' staircase. */
-#include "cosen/envelope.h"
+#include "cosen/internal/envelope.h"
 
 #include "../math/compile_time.h"
 #include "sense_parts.h"

@@ -1,18 +1,20 @@
-/* Sorts complexes into a few families by shape, and tells which family is the normal one. */
+/* The template bank. Each complex joins the nearest of a few running means or founds a new one, as
+ * in a Holter analyser's clustering. The template that is common, narrow and not followed by a
+ * compensatory pause is elected the normal one. */
 #include "../math/compile_time.h"
-#include "labeller_parts.h"
+#include "morphology_parts.h"
 
 #define SHIFT_MS 5U      /* how far sensing may misplace the middle of a complex */
 #define NOISE_SIZE 64U   /* 8 uV a point: complexes that differ by less are alike */
-#define SAME_ODDNESS 20U /* a complex this near its family has nothing to teach it */
+#define SAME_ODDNESS 20U /* a complex this near its template has nothing to teach it */
 #define EARLIEST_MS 48
-#define SHAPE_BEATS 8     /* a family's shape follows this many of its beats */
+#define SHAPE_BEATS 8     /* a template's shape follows this many of its beats */
 #define HABIT_BEATS 4     /* and its timing this many */
 #define SHARE_SHIFT 7U    /* a share is that of the last 128 beats */
 #define ONE_BEAT_Q15 255U /* so that a share stays under 1 */
 
-/* In the election, a family may be 8 times rarer for each octave that it is narrower, and 4 times
- * for each octave that its pauses are shorter. The normal family has half an octave's start. */
+/* In the election, a template may be 8 times rarer for each octave that it is narrower, and 4 times
+ * for each octave that its pauses are shorter. The normal template has half an octave's start. */
 #define WIDTH_VOTES 3
 #define PAUSE_VOTES 2
 #define INCUMBENT_VOTES (OCTAVE / 2)
@@ -40,6 +42,51 @@ void cosen_points_read(const cosen_history_t *history, uint32_t start_ms, uint32
         first = third;
         second = fourth;
         tick += POINT_MS / COSEN_TICK_MS;
+    }
+}
+
+/* The first of `count` slopes about a middle lies this long before it. */
+static uint32_t reach_ms(uint32_t count)
+{
+    return (count * COSEN_TICK_MS) / 2U;
+}
+
+bool cosen_slopes_are_held(const cosen_history_t *history, uint32_t time_ms, uint32_t count)
+{
+    /* Modulo 2^32. The last beat of a recording can lie beyond the history's end. */
+    const uint32_t age_ms = (history->ticks * COSEN_TICK_MS) - time_ms;
+
+    return (age_ms >= (reach_ms(count) + (3U * COSEN_TICK_MS))) &&
+           (age_ms < ((COSEN_HISTORY_TICKS / 2U) * COSEN_TICK_MS));
+}
+
+void cosen_slopes_read(const cosen_history_t *history, uint32_t time_ms, uint32_t count,
+                       int16_t *slopes)
+{
+    /* The weights 1 2 0 -2 -1 answer most near 20 Hz, and little to mains. Two neighbouring slopes
+     * are interpolated, so that it does not matter where in its tick a complex lies. */
+    const uint32_t from_ms =
+        time_ms - (reach_ms(count) + (2U * COSEN_TICK_MS) + (COSEN_TICK_MS / 2U));
+    const int32_t late = (int32_t)(uint8_t)(from_ms % COSEN_TICK_MS);
+    const uint32_t tick = from_ms / COSEN_TICK_MS;
+    int32_t a = (int32_t)cosen_history_at(history, tick + 1U);
+    int32_t b = (int32_t)cosen_history_at(history, tick + 2U);
+    int32_t c = (int32_t)cosen_history_at(history, tick + 3U);
+    int32_t d = (int32_t)cosen_history_at(history, tick + 4U);
+    int32_t before = (d - (int32_t)cosen_history_at(history, tick)) + (2 * (c - a));
+
+    LOOP_BOUND(MOST_SLOPES);
+    for (uint32_t i = 0U; i < count; i++) {
+        const int32_t e = (int32_t)cosen_history_at(history, tick + i + 5U);
+        const int32_t after = (e - a) + (2 * (d - b));
+        const int32_t slope = ((8 * before) + (late * (after - before))) / 64;
+
+        slopes[i] = (int16_t)slope;
+        before = after;
+        a = b;
+        b = c;
+        c = d;
+        d = e;
     }
 }
 
@@ -153,10 +200,10 @@ static void try_at(const cosen_outline_t *normal, const cosen_history_t *history
     }
 }
 
-void cosen_families_sort(const cosen_labeller_t *labeller, const cosen_history_t *history,
-                         uint32_t time_ms, sorting_t *sorting)
+void cosen_bank_sort(const cosen_bank_t *bank, const cosen_history_t *history, uint32_t time_ms,
+                     sorting_t *sorting)
 {
-    const cosen_outline_t *normal = &labeller->family[labeller->normal].outline;
+    const cosen_outline_t *normal = &bank->templates[bank->normal].outline;
     const uint32_t latest_ms = (history->ticks * COSEN_TICK_MS) - NEEDED_AFTER_MS;
     uint32_t centre_ms = centre_near(history, time_ms);
 
@@ -171,16 +218,16 @@ void cosen_families_sort(const cosen_labeller_t *labeller, const cosen_history_t
     read_outline(history, centre_ms, &sorting->outline);
     sorting->oddness = distance(&sorting->outline, normal);
     sorting->distance = sorting->oddness;
-    sorting->nearest = labeller->normal;
+    sorting->nearest = bank->normal;
     if (sorting->oddness > PLAIN_ODDNESS) {
         try_at(normal, history, centre_ms - SHIFT_MS, sorting);
         try_at(normal, history, centre_ms + SHIFT_MS, sorting);
     }
     if (sorting->oddness > PLAIN_ODDNESS) {
-        for (uint32_t k = 0U; k < COSEN_FAMILIES; k++) {
-            if ((k != labeller->normal) && (labeller->family[k].share_q15 != 0U)) {
+        for (uint32_t k = 0U; k < COSEN_TEMPLATES; k++) {
+            if ((k != bank->normal) && (bank->templates[k].share_q15 != 0U)) {
                 const uint32_t difference =
-                    distance(&sorting->outline, &labeller->family[k].outline);
+                    distance(&sorting->outline, &bank->templates[k].outline);
 
                 if (difference < sorting->distance) {
                     sorting->distance = difference;
@@ -191,15 +238,15 @@ void cosen_families_sort(const cosen_labeller_t *labeller, const cosen_history_t
     }
 }
 
-/* The family that makes room for a new one. The first beat of all founds the normal family. */
-static uint32_t rarest(const cosen_labeller_t *labeller)
+/* The template that makes room for a new one. The first beat of all founds the normal template. */
+static uint32_t rarest(const cosen_bank_t *bank)
 {
-    uint32_t found = labeller->normal;
-    uint32_t least_q15 = (labeller->family[found].share_q15 == 0U) ? 0U : UINT32_MAX;
+    uint32_t found = bank->normal;
+    uint32_t least_q15 = (bank->templates[found].share_q15 == 0U) ? 0U : UINT32_MAX;
 
-    for (uint32_t k = 0U; k < COSEN_FAMILIES; k++) {
-        if ((k != labeller->normal) && (labeller->family[k].share_q15 < least_q15)) {
-            least_q15 = labeller->family[k].share_q15;
+    for (uint32_t k = 0U; k < COSEN_TEMPLATES; k++) {
+        if ((k != bank->normal) && (bank->templates[k].share_q15 < least_q15)) {
+            least_q15 = bank->templates[k].share_q15;
             found = k;
         }
     }
@@ -228,71 +275,92 @@ static uint16_t early_ms(const cosen_outline_t *outline)
     return (uint16_t)clamp(((int32_t)variance - 62) / 3, 0, EARLIEST_MS);
 }
 
-static void measure_outline(cosen_family_t *family)
+static void measure_outline(cosen_template_t *entry)
 {
-    family->width = (int16_t)cosen_outline_width(&family->outline);
-    family->early_ms = early_ms(&family->outline);
+    entry->width = (int16_t)cosen_outline_width(&entry->outline);
+    entry->early_ms = early_ms(&entry->outline);
 }
 
-static void follow_outline(cosen_family_t *family, const cosen_outline_t *outline)
+static void follow_outline(cosen_template_t *entry, const cosen_outline_t *outline)
 {
     uint32_t size = 0U;
 
     for (uint32_t i = 0U; i < COSEN_OUTLINE_POINTS; i++) {
         const int32_t level =
-            moved_towards(family->outline.level[i], outline->level[i], SHAPE_BEATS);
+            moved_towards(entry->outline.level[i], outline->level[i], SHAPE_BEATS);
 
-        family->outline.level[i] = (int16_t)level;
+        entry->outline.level[i] = (int16_t)level;
         size += abs_i32(level);
     }
-    family->outline.size = size;
-    measure_outline(family);
+    entry->outline.size = size;
+    measure_outline(entry);
 }
 
-void cosen_families_join(cosen_labeller_t *labeller, const sorting_t *sorting, int32_t timing)
+/* A young template is the plain mean of its beats. */
+static void follow_slopes(cosen_template_t *entry, const cosen_history_t *history, uint32_t time_ms)
 {
-    const bool founds = (sorting->distance > FAMILY_ODDNESS) ||
-                        (labeller->family[sorting->nearest].share_q15 == 0U);
-    const uint32_t index = founds ? rarest(labeller) : sorting->nearest;
-    cosen_family_t *family = &labeller->family[index];
+    int16_t slopes[COSEN_TEMPLATE_SLOPES];
+    const int32_t beats = (int32_t)entry->clean_beats + 1;
+
+    cosen_slopes_read(history, time_ms, COSEN_TEMPLATE_SLOPES, slopes);
+    for (uint32_t i = 0U; i < COSEN_TEMPLATE_SLOPES; i++) {
+        entry->slope[i] = (int16_t)moved_towards(entry->slope[i], slopes[i], beats);
+    }
+}
+
+void cosen_bank_join(cosen_bank_t *bank, const cosen_history_t *history, const sorting_t *sorting,
+                     const cosen_sensed_t *beat, int32_t timing)
+{
+    const bool founds =
+        (sorting->distance > MEMBER_ODDNESS) || (bank->templates[sorting->nearest].share_q15 == 0U);
+    const bool differs = sorting->distance > SAME_ODDNESS;
+    const uint32_t index = founds ? rarest(bank) : sorting->nearest;
+    cosen_template_t *entry = &bank->templates[index];
 
     if (founds) {
-        family->outline = sorting->outline;
-        measure_outline(family);
-        family->share_q15 = 0U;
-        family->timing = (int16_t)timing;
-        family->pause = 0;
+        entry->outline = sorting->outline;
+        measure_outline(entry);
+        entry->share_q15 = 0U;
+        entry->clean_beats = 0U;
+        entry->timing = (int16_t)timing;
+        entry->pause = 0;
     } else {
-        if (sorting->distance > SAME_ODDNESS) {
-            follow_outline(family, &sorting->outline);
+        if (differs) {
+            follow_outline(entry, &sorting->outline);
         }
-        family->outline.t_wave =
-            (int16_t)moved_towards(family->outline.t_wave, sorting->outline.t_wave, SHAPE_BEATS);
-        family->timing = (int16_t)moved_towards(family->timing, timing, HABIT_BEATS);
+        entry->outline.t_wave =
+            (int16_t)moved_towards(entry->outline.t_wave, sorting->outline.t_wave, SHAPE_BEATS);
+        entry->timing = (int16_t)moved_towards(entry->timing, timing, HABIT_BEATS);
     }
-    for (uint32_t k = 0U; k < COSEN_FAMILIES; k++) {
-        const uint32_t share_q15 = labeller->family[k].share_q15;
+    if (founds || (!beat->noisy && (differs || (entry->clean_beats < SETTLED_BEATS)))) {
+        follow_slopes(entry, history, sorting->time_ms);
+        if (!beat->noisy && (entry->clean_beats < SETTLED_BEATS)) {
+            entry->clean_beats++;
+        }
+    }
+    for (uint32_t k = 0U; k < COSEN_TEMPLATES; k++) {
+        const uint32_t share_q15 = bank->templates[k].share_q15;
         const uint32_t gained_q15 = (k == index) ? ONE_BEAT_Q15 : 0U;
 
-        labeller->family[k].share_q15 =
+        bank->templates[k].share_q15 =
             (uint16_t)((share_q15 - (share_q15 >> SHARE_SHIFT)) + gained_q15);
     }
-    labeller->last = (uint8_t)index;
+    bank->last = (uint8_t)index;
 }
 
-static int32_t votes(const cosen_family_t *family)
+static int32_t votes(const cosen_template_t *entry)
 {
-    return cosen_log2_q8(family->share_q15) - (WIDTH_VOTES * (int32_t)family->width) -
-           (PAUSE_VOTES * (int32_t)family->pause);
+    return cosen_log2_q8(entry->share_q15) - (WIDTH_VOTES * (int32_t)entry->width) -
+           (PAUSE_VOTES * (int32_t)entry->pause);
 }
 
-void cosen_families_elect(cosen_labeller_t *labeller)
+void cosen_bank_elect(cosen_bank_t *bank)
 {
-    const cosen_family_t *last = &labeller->family[labeller->last];
+    const cosen_template_t *last = &bank->templates[bank->last];
 
-    /* Only the family that has just gained a beat can challenge, from its second beat on. */
-    if ((labeller->last != labeller->normal) && (last->share_q15 > ONE_BEAT_Q15) &&
-        (votes(last) > (votes(&labeller->family[labeller->normal]) + INCUMBENT_VOTES))) {
-        labeller->normal = labeller->last;
+    /* Only the template that has just gained a beat can challenge, from its second beat on. */
+    if ((bank->last != bank->normal) && (last->share_q15 > ONE_BEAT_Q15) &&
+        (votes(last) > (votes(&bank->templates[bank->normal]) + INCUMBENT_VOTES))) {
+        bank->normal = bank->last;
     }
 }

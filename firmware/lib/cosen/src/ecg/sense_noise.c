@@ -1,0 +1,77 @@
+/* How much a peak counts for. In a clean lead that is its height. Noise has peaks as high as the
+ * beats, so there it is their shape that counts. */
+#include "../math/unsigned.h"
+#include "sense_parts.h"
+#include "sense_thresholds.h"
+
+static bool is_ripple(const cosen_sense_t *sense, uint32_t height)
+{
+    return (16U * height) < (RIPPLE_OF_TOP_Q4 * sense->envelope.recent_max);
+}
+
+static bool is_disturbed(const cosen_sense_t *sense, const cosen_peak_t *peak)
+{
+    return ((DISTURBED_NOISE_FLOOR_FOLD * peak->noise_floor) > sense->signal_level) &&
+           ((STANDS_OUT_FOLD * peak->noise_floor) > peak->height) &&
+           cosen_envelope_wanders(&sense->envelope, sense->signal_level);
+}
+
+static void count_artefact(cosen_sense_t *sense, const cosen_peak_t *peak)
+{
+    if (((2U * peak->height) > sense->signal_level) && (peak->likeness < ARTEFACT_BELOW_LIKENESS)) {
+        if (abs_diff(peak->height, sense->artefact_height) >
+            (peak->height >> ARTEFACT_DIFFERS_SHIFT)) {
+            sense->artefact =
+                (uint16_t)min_u32((uint32_t)sense->artefact + ARTEFACT_FRAMES, MOST_ARTEFACT);
+        }
+        sense->artefact_height = peak->height;
+    }
+}
+
+static uint32_t height_in_noise(const cosen_sense_t *sense, const cosen_peak_t *peak)
+{
+    const uint32_t height = min_u32(peak->height, (NOISY_TALLEST_Q2 * sense->signal_level) >> 2U);
+
+    return max_u32((height * max_u32(min_u32(peak->likeness, ALIKE), UNLIKE)) / ALIKE, 1U);
+}
+
+static void weigh_ordinary(cosen_sense_t *sense, const cosen_bank_t *bank, cosen_peak_t *peak,
+                           const cosen_curvature_t *curvature)
+{
+    if (is_disturbed(sense, peak)) {
+        peak->likeness = (uint8_t)cosen_bank_likeness(bank, curvature);
+        count_artefact(sense, peak);
+        peak->in_noise = sense->artefact >= NOISE_FROM_ARTEFACT;
+    }
+    if (peak->in_noise) {
+        peak->height = height_in_noise(sense, peak);
+    }
+    peak->sure = peak->height >=
+                 (((SURE_OF_SIGNAL_Q4 * sense->signal_level) >> 4U) + (sense->noise_level >> 1U));
+}
+
+bool cosen_sense_weigh(cosen_sense_t *sense, const cosen_bank_t *bank, cosen_peak_t *peak)
+{
+    cosen_envelope_t *envelope = &sense->envelope;
+    bool counts = false;
+
+    cosen_peak_init(peak);
+    if (!is_ripple(sense, envelope->peak)) {
+        cosen_curvature_t curvature;
+
+        cosen_peak_measure(envelope, peak, &curvature);
+        envelope->recent_max = max_u32(envelope->recent_max, peak->height);
+        counts = !is_ripple(sense, peak->height);
+        peak->noise_floor = sense->noise.noise_floor;
+        peak->oscillates = cosen_envelope_oscillates(envelope);
+        if (peak->oscillates) {
+            /* In fibrillation there is no quiet background to stand out from, and no shape. */
+            peak->sure = (8U * peak->height) >= (OSCILLATING_SURE_OF_TOP_Q3 * envelope->recent_max);
+        } else if (counts) {
+            weigh_ordinary(sense, bank, peak, &curvature);
+        } else {
+            /* After its high frequencies are discounted, the peak is too low to count. */
+        }
+    }
+    return counts;
+}

@@ -1,5 +1,6 @@
 """Installing Renode, with a stand-in for the package manager. test_renode.py runs the real one."""
 
+import re
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -9,6 +10,8 @@ import pytest
 from click.testing import CliRunner
 from cosen.cli.main import cli
 from cosen.errors import SetupError
+from cosen.heart.scenario import tomllib
+from cosen.native.build import ROOT
 from cosen.targets import renode_setup
 
 
@@ -77,3 +80,12 @@ def test_a_renode_on_path_is_used_as_it_is(rattler, tmp_path):
     (tmp_path / "renode").touch(0o755)
     assert renode_setup.install() == str(tmp_path / "renode")
     assert not renode_setup.home().exists()
+
+
+def test_the_extra_that_installs_renode_brings_what_its_test_runner_imports():
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"][
+        "optional-dependencies"
+    ]
+    names = {re.match(r"[\w-]+", requirement)[0] for requirement in extras["firmware"]}
+    assert names >= {"psutil", "pyyaml", "robotframework"}
+    assert "firmware" in extras["all"][0]

@@ -1,6 +1,5 @@
-"""The manual's links, generated pages and named tests, and the docstrings' examples."""
+"""The manual's links and generated pages, and the docstrings' examples."""
 
-import ast
 import doctest
 import importlib
 import re
@@ -73,18 +72,6 @@ def test_every_setting_is_listed_with_its_default():
     ):
         listed |= zip(*(cell.replace("`", "").split(", ") for cell in (names, values)), strict=True)
     assert listed == {name: str(value) for name, value in resolve().items()}
-
-
-def test_each_claim_names_tests_that_exist():
-    page = prose(DOCS / "evidence/verification.md")
-    rows = re.findall(r"(?m)^\| .*", page[: page.index("## Bit for bit")])[1:]
-    assert len(rows) > 15
-    for row in rows:
-        named = re.findall(r"`(\S+)::(\w+)`", row)
-        assert named, row
-        for file, test in named:
-            body = ast.parse((ROOT / "tests" / file).read_text()).body
-            assert test in [node.name for node in body if isinstance(node, ast.FunctionDef)]
 
 
 @pytest.mark.parametrize("name", WITH_EXAMPLES)

@@ -32,6 +32,7 @@ def test_eva_raises_no_alarm(proof, tool):
     tool("frama-c")
     done = run(PROVE, proof)
     assert done.returncode == 0, done.stdout
+    print(done.stdout)  # for `cosen evidence`
     # Code that is not reached raises no alarm either.
     reached, statements = map(int, re.search(r"(\d+) statements .* (\d+)", done.stdout).groups())
     assert reached > 0.95 * statements > 90
@@ -61,6 +62,7 @@ def test_the_sanitizers_are_silent_and_every_branch_is_taken(tool):
     tool("gcov")
     done = run(sys.executable, sanitize.__file__)
     assert done.returncode == 0, done.stdout + done.stderr
+    print(done.stdout.splitlines()[-1], "; not counted:", *sanitize.NOT_COUNTED)  # as above
     assert re.search(r"^(\d{4}) of \1 branches", done.stdout, re.M)
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from cosen.native._cosen import ffi, lib
 
-__all__ = ["ffi", "lib", "pointer", "text"]
+__all__ = ["ffi", "lib", "library_digest", "pointer", "text"]
 
 
 def pointer(array: NDArray[Any] | None) -> Any:
@@ -21,3 +21,8 @@ def pointer(array: NDArray[Any] | None) -> Any:
 def text(string: Any) -> str:
     """A C string as Python's; empty for NULL."""
     return "" if string == ffi.NULL else str(ffi.string(string).decode())
+
+
+def library_digest() -> str:
+    """Eight hex digits that stand for the sources from which the library here was compiled."""
+    return f"{lib.library_digest:08x}"

@@ -1,5 +1,6 @@
 """Builds the cffi extension from the library's own sources. Run it to rebuild in place."""
 
+import hashlib
 import os
 import re
 import shutil
@@ -42,15 +43,25 @@ def _declarations(header: Path) -> str:
     return "".join(f"#define {name} ...\n" for name in constants) + text
 
 
+def digest(library: Path = LIBRARY) -> str:
+    """Eight hex digits that stand for the library's sources, wherever they lie."""
+    found = hashlib.sha256()
+    for file in sorted([*library.glob("include/**/*.h"), *library.glob("src/**/*.[ch]")]):
+        found.update(file.name.encode() + file.read_bytes())
+    return found.hexdigest()[:8]
+
+
 def builder(library: Path = LIBRARY, module: str = "cosen.native._cosen") -> FFI:
     """The extension's description. Paths are relative to the working folder, as setuptools asks."""
     headers = _headers(library)
     sources = sorted([*library.glob("src/**/*.c"), *HERE.glob("batch/*.c")])
     ffi = FFI()
     ffi.cdef("".join(map(_declarations, headers.values())))
+    ffi.cdef("static const uint32_t library_digest;")
     ffi.set_source(
         module,
-        "".join(f'#include "{name}"\n' for name in headers),
+        f"#define library_digest 0x{digest(library)}U\n"
+        + "".join(f'#include "{name}"\n' for name in headers),
         sources=[os.path.relpath(source) for source in sources],
         depends=[os.path.relpath(h) for h in [*headers.values(), *library.glob("src/**/*.h")]],
         include_dirs=[os.path.relpath(library / "include"), os.path.relpath(HERE)],

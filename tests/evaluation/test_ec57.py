@@ -131,8 +131,8 @@ def test_vf_that_never_ends_hides_test_beats_to_the_end(tmp_path):
 
 def test_cosens_saved_annotations_give_its_tables(data, tmp_path):
     record = data("mitdb") / "207"
-    own = tables_of(record, "--save", tmp_path)
-    assert own == tables_of(record, "--test", "cosen", "--test-folder", tmp_path)
+    own = tables_of(record, "--save", f"{tmp_path}/new/out/")
+    assert own == tables_of(record, "--test", "cosen", "--test-folder", tmp_path / "new/out")
     assert own["beats"]["gross"]["ppv"] > 0.95
     assert own["ventricular"]["gross"]["tp"] > 0
     assert own["vf"]["gross"]["episode_sensitivity"] == 1

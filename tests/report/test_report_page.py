@@ -31,7 +31,7 @@ INSPECTOR = """<!doctype html><meta charset="utf-8"><pre id="out"></pre>
 function inspect(frame) {
   const page = frame.contentDocument, all = selector => [...page.querySelectorAll(selector)];
   const paths = {};
-  for (const path of all("section[id] path")) {
+  for (const path of all("section[id] path:not(.narrow path)")) {
     const key = path.closest("section").id + " " + path.getAttribute("class");
     const {x, y, width, height} = path.getBBox(), {fill, opacity} = getComputedStyle(path);
     (paths[key] ??= []).push({x, y, right: x + width, height, fill, opacity});
@@ -40,7 +40,7 @@ function inspect(frame) {
     title: page.title, text: page.body.textContent, paths,
     figures: Object.fromEntries(all(".figures [id]").map(e => [e.id, e.textContent])),
     sections: all("section[id]").map(e => e.id),
-    lanes: all("#tachogram .lane").map(e => e.textContent),
+    lanes: all("#tachogram .wide .lane").map(e => e.textContent),
     episodes: all("#episodes tbody tr").map(row => [...row.cells].map(cell => cell.innerText)),
     events: all("#icd tbody tr").map(row => [...row.cells].map(cell => cell.innerText.trim())),
     active: all("main script, img, iframe, [src], [onerror], [href]:not([href^=data])").length,
@@ -195,7 +195,7 @@ def test_names_and_labels_stay_text(seen, name):
     assert '=1+1<script>alert("x")' in seen[name]["text"]
     assert "<img src=x onerror=alert(1)>" in seen[name]["text"]
     assert name == "cohort" or "[</text>]" in seen[name]["lanes"]
-    assert seen[name]["scripts"] == (0 if name == "cohort" else 2)  # the viewer and its data
+    assert seen[name]["scripts"] == (1 if name == "cohort" else 2)  # the viewer has its data too
 
 
 def test_nothing_is_fetched_and_nothing_overflows(seen):
@@ -224,7 +224,11 @@ def test_any_recording_makes_a_page_with_no_undefined_number(stretches, start, d
     report = make_report(np.concatenate(stretches), settings=changes, start=start)
     cohort = Cohort([Path("x")], [summarise(report)])
     drawn = html.page(report).partition("<script")[0]
-    for text in (drawn, html.cohort_page(cohort), terminal.describe(report)):
+    for text in (
+        drawn,
+        html.cohort_page(cohort).partition("<script")[0],
+        terminal.describe(report),
+    ):
         assert not re.search(r"(?<![A-KN-Za-z])(nan|inf|None)\b", text)
 
 

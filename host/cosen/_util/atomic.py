@@ -49,6 +49,14 @@ def write(path: str | os.PathLike[str], content: bytes | str) -> None:
         file.write(content)
 
 
+def make_folder(path: Path) -> None:
+    """Make a folder for results, and those above it, unless it is there."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path} cannot be made: {error.strerror}") from error
+
+
 @contextmanager
 def _explained(path: str | os.PathLike[str]) -> Iterator[None]:
     try:

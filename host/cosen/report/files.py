@@ -53,10 +53,7 @@ class Files:
         self._check(inputs)
         for place in filter(None, (self._html, self._csv, self._marks)):
             if place.is_folder:
-                try:
-                    place.path.mkdir(parents=True, exist_ok=True)
-                except OSError as error:
-                    raise InputError(f"{place.path} cannot be made: {error.strerror}") from error
+                atomic.make_folder(place.path)
 
     def of_recording(self, number: int) -> list[Path]:
         """The files that `save_recording` writes for the input with this number."""
@@ -67,7 +64,7 @@ class Files:
         if path := self._page(number):
             from cosen.report.page import html
 
-            atomic.write(path, html.page(report))
+            atomic.write(path, html.page(report, index.name if (index := self._index()) else None))
         if path := self._own(self._marks, number, "af"):
             atomic.write(path, annotations.encode(report))
 

@@ -18,6 +18,7 @@ from cosen.native import lib
 from cosen.native.methods import within
 from cosen.report.overview import Line, lines
 from cosen.report.reference import Reference
+from cosen.review import Edit
 
 if TYPE_CHECKING:
     from cosen.ecg import Lead
@@ -37,6 +38,15 @@ class Report:
     analysis: Analysis
     target: str
     pulses_ms: Sequence[int] = ()
+
+    @property
+    def unreviewed(self) -> Recording:
+        """The recording with its beats as they were before any edit."""
+        return self.recording
+
+    @property
+    def edits(self) -> Sequence[Edit]:
+        return ()
 
     @cached_property
     def overview(self) -> list[Line]:

@@ -35,7 +35,7 @@ _OWN = "cosen"  # the extension of what --save writes
 @options.settings_option
 @click.option(
     "--save",
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    type=click.Path(file_okay=False, path_type=Path),
     help=f"A folder for cosen's annotations, as RECORD.{_OWN}.",
 )
 @options.json_option
@@ -65,6 +65,8 @@ def command(
     names = [record.name for some in sets.values() for record in some]
     if save and len(set(names)) < len(names):
         raise InputError("--save would give two records of one name the same file")
+    if save:
+        atomic.make_folder(save)
     errors, results = [], []
 
     def job(record: Path) -> Any:

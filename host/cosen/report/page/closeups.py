@@ -47,7 +47,7 @@ def around(report: Report, at_ms: int) -> Canvas:
     if drawn.any():
         low = int(intervals_ms[drawn].min()) // 100 * 100
         y = Scale(low, max(int(intervals_ms[drawn].max() + 99) // 100 * 100, low + 300), 44, 2)
-        canvas.text("end", x.start - 5, 10, f"{y.high}")
+        canvas.text("end", x.start - 5, 12, f"{y.high}")
         canvas.text("end", x.start - 5, 44, f"{y.low}")
         canvas.curve("trace", x(ends_ms[near]), np.where(drawn, y(intervals_ms), np.nan))
     return canvas

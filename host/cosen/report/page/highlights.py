@@ -3,7 +3,7 @@
 The limits keep what is drawn in the page under 3 MB however eventful the recording is.
 """
 
-from itertools import accumulate, chain, zip_longest
+from itertools import accumulate
 
 from cosen.analysis import Episode
 from cosen.ecg.chain import templates_at
@@ -13,8 +13,8 @@ from cosen.native import lib
 from cosen.report import icd
 from cosen.report.model import Report
 from cosen.report.overview import Line
-from cosen.report.page import closeups, paper
-from cosen.report.page.excerpts import Excerpts
+from cosen.report.page import closeups, excerpts, paper
+from cosen.report.page.excerpts import Excerpts, Span
 from cosen.report.page.svg import Canvas
 
 _DECISIONS = ("veto", "charge", "burst", "shock", "abort")
@@ -23,11 +23,14 @@ _MOST_OPEN = 12
 _MOST_OPEN_EPISODES = 6
 _MOST_EPISODES = 3000
 _MOST_EVENTS = 100
+_MOST_LISTED_EVENTS = 1000
 _MOST_OF_A_KIND = 300
 
 _STRIP_MS = 1000 * paper.SECONDS
 _LEAD_IN_MS = 2000  # before an onset
 _RUN_UP_MS = 5500  # before a decision, which rests on what came before it
+_LONGEST_WHOLE_MS = 20_000  # of a pause whose strip runs to its end
+_HOUR_MS = 3_600_000
 
 
 class Findings:
@@ -41,6 +44,14 @@ class Findings:
         self.episodes = report.longest_episodes(_MOST_EPISODES)
         self.open_events = _foremost(report.icd_events or [], _MOST_OPEN)
         self.events = _foremost(report.icd_events or [], _MOST_EVENTS)
+        pictured = set(map(id, self.events))
+        rest = [event for event in report.icd_events or () if id(event) not in pictured]
+        #: Those that are listed without their values and pictures. No shock is left out.
+        self.other_events = [
+            event
+            for i, event in enumerate(rest)
+            if i < _MOST_LISTED_EVENTS or event.kind == "shock"
+        ]
         longest_first = sorted(found.all, key=lambda one: -one.duration_ms)
         kinds = [[one for one in longest_first if one.kind == kind] for kind in KINDS]
         #: For each kind of pause or run that was found: how many, and the longest of them.
@@ -50,19 +61,42 @@ class Findings:
             if some
         ]
 
-        # What is drawn comes first. Then the longest of each kind take turns.
-        moments_ms = [line.start_ms for line in report.overview]
-        moments_ms += [found.rates.lowest_at_ms, found.rates.highest_at_ms]
-        moments_ms += [episode.start_ms for episode in self.open_episodes]
-        moments_ms += [event.time_ms for event in self.events]
-        episodes = sorted(self.episodes, key=lambda episode: -episode.duration_ms)
-        starts_ms = [[one.start_ms for one in some] for some in kinds]
-        turns = zip_longest(*starts_ms, [episode.start_ms for episode in episodes])
-        moments_ms += chain.from_iterable(turns)
-        self.excerpts = Excerpts(report.recording, [ms for ms in moments_ms if ms is not None])
+        self.excerpts = Excerpts(report.recording, *self._spans_of_ecg())
         self._templates = _templates(report, [*self.open_events, *self.events])
-        self.has_ecg = bool(self.excerpts.pieces)
+        self.has_ecg = self.excerpts.has_ecg
         self.episodes_with_ecg = self.open_episodes if self.has_ecg else []
+
+    def _spans_of_ecg(self) -> tuple[list[int], list[Span]]:
+        """The moments whose ECG the page holds if there is room, and the spans that it must hold.
+
+        The moments are both ends of each finding, the longest first, and the start of each hour.
+        The spans are a strip for every finding, episode, decision and edit.
+        """
+        report, rates = self._report, self._report.analysis.findings.rates
+        found, first_ms = report.analysis.findings, report.recording.first_beat_ms
+        drawn_ms = [line.start_ms for line in report.overview]
+        drawn_ms += [rates.lowest_at_ms, rates.highest_at_ms]
+        drawn_ms += [episode.start_ms for episode in self.open_episodes]
+        drawn_ms += [event.time_ms for event in self.events]
+        needed = [excerpts.around(ms) for ms in drawn_ms if ms is not None]
+        needed += [
+            (event.time_ms - _RUN_UP_MS, event.time_ms - _RUN_UP_MS + _STRIP_MS)
+            for event in report.icd_events or ()
+            if event.kind in _DECISIONS
+        ]
+        spans = [(one.start_ms, one.start_ms + one.duration_ms) for one in found.all]
+        spans += [
+            (one.start_ms, one.start_ms + one.duration_ms) for one in report.analysis.episodes
+        ]
+        spans += [(edit.start_ms - first_ms, edit.end_ms - first_ms) for edit in report.edits]
+        spans.sort(key=lambda span: span[0] - span[1])
+        needed += [(ms - _LEAD_IN_MS, ms - _LEAD_IN_MS + _STRIP_MS) for ms, _ in spans]
+        needed += [
+            (one.start_ms, one.start_ms + min(one.duration_ms + _LEAD_IN_MS, _LONGEST_WHOLE_MS))
+            for one in found.pauses
+        ]
+        hours = range(0, report.analysis.elapsed_ms, _HOUR_MS)
+        return [*(ms for span in spans for ms in span), *hours], needed
 
     def ecg_of(self, line: Line) -> Canvas | None:
         """A pause is shown whole, at half the speed if need be; anything else from its onset."""

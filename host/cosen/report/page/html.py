@@ -1,4 +1,4 @@
-"""Reports as web pages: one file each, with nothing to fetch. A script only adds the zoom."""
+"""Reports as web pages: one file each, with nothing to fetch. They read without scripts."""
 
 import hashlib
 import os
@@ -17,22 +17,30 @@ from cosen.analysis import Label
 from cosen.native.settings import resolve
 from cosen.report import icd, wording
 from cosen.report.model import Report
+from cosen.report.overview import LEVELS
 from cosen.report.page import closeups, rate_charts, viewer
 from cosen.report.page.highlights import Findings
 from cosen.report.page.timeline import Timeline
-from cosen.report.summary import Cohort
+from cosen.report.summary import Cohort, Summary
+
+#: In templates/scripts. They share one scope, and each uses those before it when it starts.
+_VIEWER = (
+    *("data", "words", "edits", "view", "pen", "chart", "paper"),
+    *("gestures", "address", "review", "controls"),
+)
 
 
-def page(report: Report) -> str:
-    """One recording."""
+def page(report: Report, index: str | None = None) -> str:
+    """One recording. `index` is the file name of its cohort's page, in the same folder."""
     analysis, defaults = report.analysis, resolve()
     shown_elsewhere = ("detector", "hour_offset_ms", "trend", "mode", "min_episode_ms")
     findings = Findings(report)
-    script = resources.files(__package__).joinpath("templates/viewer.js").read_text("utf-8")
+    timeline = Timeline(report)
     return render(
         "recording.html",
-        script=script,
-        script_sha256=b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        **_script("reading", *_VIEWER),
+        index=index,
+        edits_option=viewer.edits_option(report),
         viewer=viewer.data(report, findings.excerpts),
         rate_charts=rate_charts,
         wording=wording,
@@ -40,7 +48,7 @@ def page(report: Report) -> str:
         recording=report.recording,
         analysis=analysis,
         clock=report.clock,
-        timeline=Timeline(report),
+        timelines=(timeline, timeline.narrowed()),
         poincare={
             "Not AF": closeups.poincare(report, Label.NOT_AF),
             "AF": closeups.poincare(report, Label.AF),
@@ -56,14 +64,42 @@ def page(report: Report) -> str:
 
 
 def cohort_page(cohort: Cohort, links: Sequence[str] = ()) -> str:
-    """A row for each recording. `links` are the file names of their pages, in the same folder."""
+    """A row for each recording, the gravest first.
+
+    `links` are the file names of their pages, in the same folder.
+    """
     most_hours = max((len(summary["hours"]) for summary in cohort.summaries), default=1)
     bars = [
         closeups.hour_bars([hour["af_burden"] for hour in summary["hours"]], most_hours)
         for summary in cohort.summaries
     ]
-    rows = zip(cohort.names, cohort.summaries, bars, links or [""] * len(bars), strict=True)
-    return render("cohort.html", cohort=cohort, rows=list(rows))
+    gravities = map(_gravity, cohort.summaries)
+    rows = zip(
+        gravities, cohort.names, cohort.summaries, bars, links or [""] * len(bars), strict=True
+    )
+    return render(
+        "cohort.html",
+        **_script("sorting"),
+        cohort=cohort,
+        rows=sorted(rows, key=lambda row: (-row[0], -(row[2]["af_burden"] or 0))),
+    )
+
+
+def _gravity(summary: Summary) -> int:
+    """0 for a recording with no finding, and more the graver its gravest."""
+    levels, lines = ("minor", "notable", "urgent"), summary["findings"]["overview"]
+    if not lines:
+        return 0
+    rank = list(LEVELS).index(lines[0]["topic"])
+    return len(LEVELS) * (levels.index(lines[0]["level"]) + 1) - rank
+
+
+def _script(*names: str) -> dict[str, str]:
+    """A page's one script, and the hash by which its security policy allows it."""
+    folder = resources.files(__package__) / "templates" / "scripts"
+    script = "\n".join((folder / f"{name}.js").read_text("utf-8") for name in names)
+    digest = b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return {"script": script, "script_sha256": digest}
 
 
 def render(template: str, **values: Any) -> str:
@@ -80,6 +116,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.policies["json.dumps_kwargs"] = {}  # an edit's keys keep their order
     environment.filters |= {
         "bpm": wording.bpm,
         "duration": phrases.duration,

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cosen.findings import KINDS
 from cosen.io.recording import AF_RHYTHM
 from cosen.report import wording
 from cosen.report.model import FAULTS, Report
 from cosen.report.page.svg import runs
 
 _MOST_RHYTHMS = 5
+_SHORT_NAMES = {"vf": "VF-like", "ventricular": "V run", "supraventricular": "S run"}
 
 
 class Lane(NamedTuple):
@@ -19,10 +21,17 @@ class Lane(NamedTuple):
     title: str  # of one mark
     look: str  # a class of the style sheet; an "event" is drawn wide enough to see
     spans_ms: NDArray[np.int64]  # a row for each mark, in order: its start and its end
+    finding: str | None = None  # its name in an edit, if a reviewer can confirm or reject a mark
 
 
-def _lane(name: str, title: str, look: str, spans_ms: ArrayLike) -> Lane:
-    return Lane(name, title, look, np.array(spans_ms, np.int64).reshape(-1, 2))
+def _lane(name: str, title: str, look: str, spans_ms: ArrayLike, kind: str | None = None) -> Lane:
+    return Lane(name, title, look, np.array(spans_ms, np.int64).reshape(-1, 2), kind)
+
+
+def episode_lanes(report: Report) -> list[Lane]:
+    """The AF episodes."""
+    spans = [(e.start_ms, e.start_ms + e.duration_ms) for e in report.analysis.episodes]
+    return [_lane("AF", "AF episode", "af", spans, "af")]
 
 
 def lanes(report: Report) -> list[Lane]:
@@ -33,19 +42,13 @@ def lanes(report: Report) -> list[Lane]:
 
 def _found(report: Report) -> Iterator[Lane]:
     findings = report.analysis.findings.all
-    names = {
-        "vf": "VF-like",
-        "ventricular": "V run",
-        "fast": "Fast",
-        "slow": "Slow",
-        "pause": "Pause",
-    }
-    for kind, name in names.items():
+    for kind in KINDS:
+        name = _SHORT_NAMES.get(kind, _short(kind.capitalize()))
         spans = [(f.start_ms, f.start_ms + f.duration_ms) for f in findings if f.kind == kind]
-        yield _lane(name, wording.NAMES[kind], "event", spans)
+        yield _lane(name, wording.NAMES[kind], "event", spans, kind)
     for kind in ("veto", "burst", "shock"):
         spans = [(e.time_ms, e.time_ms) for e in report.icd_events or () if e.kind == kind]
-        yield _lane(f"ICD {kind}", f"ICD {kind}", "event", spans)
+        yield _lane(f"ICD {kind}", f"ICD {kind}", "event", spans, kind if kind == "shock" else None)
     stretches, first_ms = (
         report.lead.stretches if report.lead else (),
         report.recording.first_beat_ms,

@@ -12,10 +12,13 @@ from cosen.report.page.svg import Canvas, Scale
 #: What one strip holds at 25 mm/s: with its calibration pulse, the width of an A4 page.
 SECONDS = 7
 
-_MM = 10  # units of the picture; the style sheet's grid has the same
+_MM = 10  # units of the picture
 _TRACE_WIDTH, _WIDTH = 175 * _MM, 180 * _MM
-_LABEL_ROOM = 5 * _MM
+_LABEL_ROOM = 7 * _MM
+_CAPTION_ROOM = 4 * _MM
+_INTERVAL_ROOM = 56  # between two beats, for three digits
 _LEAST_HEIGHT_MM, _MOST_HEIGHT_MM = 20, 35
+_LOOKS = {"V": " odd", "S": " early", "A": " early", "/": " paced"}
 
 
 class Template(NamedTuple):
@@ -54,8 +57,8 @@ def draw(
     reach_mv = height_mm / gain / 2
     y = Scale(middle_mv - reach_mv, middle_mv + reach_mv, bottom, _LABEL_ROOM)
 
-    canvas = Canvas(_WIDTH, bottom + 3 * _MM, description, "ecg")
-    canvas.box("paper", 0, 0, _WIDTH, bottom)
+    canvas = Canvas(_WIDTH, bottom + _CAPTION_ROOM, description, "ecg")
+    _grid(canvas, bottom)
     if moment_ms is not None:
         canvas.line("moment", x(moment_ms), _LABEL_ROOM, x(moment_ms), bottom)
     beats = np.asarray(beats_ms, np.float64)
@@ -78,9 +81,18 @@ def draw(
     scales = (
         f"{_TRACE_WIDTH / _MM / seconds:.3g} mm/s, {gain:g} mm/{unit}; pulse {pulse_mv:g} {unit}"
     )
-    canvas.text("end", _WIDTH, bottom + 24, scales)
-    canvas.text("start", 0, bottom + 24, description)
+    canvas.text("end", _WIDTH, bottom + 30, scales)
+    canvas.text("start", 0, bottom + 30, description)
     return canvas
+
+
+def _grid(canvas: Canvas, bottom: int) -> None:
+    """Every line is drawn, because a browser prints a repeated pattern as a blurred image."""
+    height = bottom - _LABEL_ROOM
+    for kind, step in (("grid-fine", _MM), ("grid-bold", 5 * _MM)):
+        upright = f"v{height}m{step} 0v-{height}m{step} 0" * (_WIDTH // step // 2) + f"v{height}"
+        level = "".join(f"M0 {y}h{_WIDTH}" for y in range(_LABEL_ROOM, bottom + 1, step))
+        canvas.path(kind, f"M0 {_LABEL_ROOM}{upright}{level}")
 
 
 def _gain_mm_per_mv(span_mv: float) -> float:
@@ -116,10 +128,10 @@ def _label_beats(
     symbols: Sequence[str],
 ) -> None:
     places = x(beats_ms)
-    canvas.path("beat", "".join(f"M{places[i]:.0f} {_LABEL_ROOM - 20}v16" for i in shown))
+    canvas.path("beat", "".join(f"M{places[i]:.0f} {_LABEL_ROOM - 30}v26" for i in shown))
     for i in shown.tolist():
         if symbols:
-            canvas.text("middle symbol" + " odd" * (symbols[i] == "V"), places[i], 24, symbols[i])
-        if i and places[i] - places[i - 1] > 44:
+            canvas.text(f"middle symbol{_LOOKS.get(symbols[i], '')}", places[i], 32, symbols[i])
+        if i and places[i] - places[i - 1] > _INTERVAL_ROOM:
             between = (places[i] + places[i - 1]) / 2
-            canvas.text("middle", between, _LABEL_ROOM - 6, f"{beats_ms[i] - beats_ms[i - 1]:.0f}")
+            canvas.text("middle", between, _LABEL_ROOM - 8, f"{beats_ms[i] - beats_ms[i - 1]:.0f}")

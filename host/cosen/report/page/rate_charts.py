@@ -10,14 +10,15 @@ from cosen.report.model import Report
 from cosen.report.page.svg import Canvas, Scale
 from cosen.report.page.timeline import TOP, Timeline
 
-_MOST_BARS = 170
+_BAR_PX = 5  # the least for each bar
+_LABEL_PX = 30
 
 
 def by_hour(timeline: Timeline) -> tuple[Canvas, int]:
     """A bar from the lowest to the highest rate, a line for the mean, and the hours to a bar."""
     report, rows = timeline.report, timeline.report.analysis.trace["rates"]
     hours = report.analysis.hours
-    size = math.ceil(len(hours) / _MOST_BARS)
+    size = math.ceil(len(hours) * _BAR_PX / timeline.columns)
     y = Scale(0, 50 * math.ceil((report.analysis.findings.rates.highest_bpm or 100) / 50), 130, TOP)
     canvas = timeline.frame(y, "The lowest, mean and highest rate in each hour", y.ticks(5))
     for first in range(0, len(hours), size):
@@ -33,14 +34,17 @@ def by_hour(timeline: Timeline) -> tuple[Canvas, int]:
     return canvas, size
 
 
-def in_af(report: Report) -> Canvas:
-    """The share of the beats in AF at each rate."""
+def in_af(report: Report, timeline: Timeline | None = None) -> Canvas:
+    """The share of the beats in AF at each rate, as wide as the timeline's charts."""
+    timeline = timeline or Timeline(report)
     bins = report.analysis.findings.af_rates
     shares = 100 * np.array(list(bins.values())) / max(sum(bins.values()), 1)
-    x, y = Scale(0, len(bins), 72, 940), Scale(0, 10 * (shares.max() // 10 + 1), 110, TOP + 4)
-    canvas = Canvas(960, 134, "The share of the beats in AF at each rate")
+    x = Scale(0, len(bins), timeline.x.start, timeline.x.end)
+    y = Scale(0, 10 * (shares.max() // 10 + 1), 110, TOP + 4)
+    canvas = Canvas(timeline.width, 134, "The share of the beats in AF at each rate")
     canvas.y_axis(x, y, [(value, f"{label}%") for value, label in y.ticks(4)])
-    canvas.x_axis(x, y.start, [(i, str(bpm)) for i, bpm in enumerate(bins) if i])
+    every = math.ceil(_LABEL_PX * len(bins) / timeline.columns)
+    canvas.x_axis(x, y.start, [(i, str(bpm)) for i, bpm in enumerate(bins)][1::every])
     for i, (share, beats) in enumerate(zip(shares, bins.values(), strict=True)):
         if beats:
             top = min(y(share), y.start - 1)

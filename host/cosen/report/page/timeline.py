@@ -1,6 +1,7 @@
 """The page's charts that run the length of the recording. They share one time axis."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,22 +16,43 @@ from cosen.report.page.lanes import Lane, lanes
 from cosen.report.page.svg import INK, Canvas, Scale, Tick
 
 WIDTH, LEFT, RIGHT, TOP = 960, 72, 940, 10
+NARROW_WIDTH = (
+    370  # of the charts for a phone, which are drawn apart so that all of each is in view
+)
 
 _AXIS_HEIGHT = 24
 _LANE_PITCH = 17
 _LAST_TICK = 0.99  # of the axis: a later label would run off a printed page
-_MOST_BARS = 240
+_BAR_PX = 3.6  # the least for each bar
+_TICK_PX = 66  # the least between two times on the axis
+_DAY_TICK_PX = 96
 _TICK_STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 43_200)
 
 
 class Timeline:
-    def __init__(self, report: Report) -> None:
-        self.report = report
-        self.x = Scale(0, report.analysis.elapsed_ms, LEFT, RIGHT)
+    def __init__(self, report: Report, width: int = WIDTH) -> None:
+        self.report, self.width, self._right = report, width, width - (WIDTH - RIGHT)
+        self.columns = self._right - LEFT
+        self.x = Scale(0, report.analysis.elapsed_ms, LEFT, self._right)
         self._labels = report.analysis.labels
-        self._pixel_edges_ms = np.linspace(0, self.x.high, RIGHT - LEFT + 1)
+        self._pixel_edges_ms = np.linspace(0, self.x.high, self.columns + 1)
         self._af = self.coverage(self._labels == Label.AF)
         self._not_analysed = self.coverage(self._labels > Label.AF)
+
+    def narrowed(self) -> "Timeline":
+        """The same charts for a phone."""
+        narrow = Timeline(self.report, NARROW_WIDTH)
+        narrow._blocks = self._blocks
+        return narrow
+
+    @cached_property
+    def _blocks(self) -> tuple[NDArray[Any], NDArray[np.float64], float, int]:
+        return _blocks(self.report)
+
+    @property
+    def block_length(self) -> int:
+        """The intervals in each block of `entropy`."""
+        return self._blocks[3]
 
     def coverage(self, mask: NDArray[np.bool_]) -> NDArray[np.float64]:
         """For each column of pixels, the share of its time that lies in the masked intervals."""
@@ -43,7 +65,7 @@ class Timeline:
     ) -> Canvas:
         """A chart with its axes, AF shaded, and room for `lanes` below."""
         bottom = y.start + (lanes * _LANE_PITCH + 10 if lanes else 0)
-        canvas = Canvas(WIDTH, int(bottom) + _AXIS_HEIGHT, description)
+        canvas = Canvas(self.width, int(bottom) + _AXIS_HEIGHT, description)
         canvas.y_axis(self.x, y, y.ticks() if ticks is None else ticks)
         canvas.x_axis(self.x, bottom, self._time_ticks())
         return canvas
@@ -65,7 +87,7 @@ class Timeline:
         for row, (name, kind, share) in enumerate(rows):
             top = y.start + 9 + row * _LANE_PITCH
             canvas.text("end lane", LEFT - 7, top + 10, name)
-            canvas.box("track", LEFT, top, RIGHT, top + 12)
+            canvas.box("track", LEFT, top, self._right, top + 12)
             canvas.band(f"{kind} faint", LEFT, top, top + 12, share > 1e-6)
             canvas.band(kind, LEFT, top, top + 12, share > 0.5)
             if row == 0:
@@ -74,9 +96,9 @@ class Timeline:
 
     def _lane_coverage(self, lane: Lane) -> NDArray[np.float64]:
         if not len(lane.spans_ms):
-            return np.zeros(RIGHT - LEFT)
+            return np.zeros(self.columns)
         if lane.look == "event":
-            marks = np.zeros(RIGHT - LEFT)
+            marks = np.zeros(self.columns)
             for first, last in np.unique((self.x(lane.spans_ms) - LEFT).astype(int), axis=0):
                 marks[max(first - 1, 0) : last + 2] = 1
             return marks
@@ -105,23 +127,23 @@ class Timeline:
 
     def entropy(self) -> tuple[Canvas, int]:
         """COSEn of back-to-back blocks against its threshold, and the length of a block."""
-        ends, values, threshold, length = _blocks(self.report)
+        ends, values, threshold, length = self._blocks
         low, high = np.percentile(values, [0.05, 99.95]) if len(values) else (threshold, threshold)
         low, high = min(low, threshold - 1), max(high, threshold + 1)
         y = Scale(math.floor(2 * low) / 2, math.ceil(2 * high) / 2, 150, TOP)
         canvas = self.frame(y, "COSEn of each block against time, and its threshold")
         self.shade(canvas, y)
         canvas.cloud(INK, self.x(self.report.beats_ms[ends]), y(values))
-        canvas.line("threshold", LEFT, y(threshold), RIGHT, y(threshold))
+        canvas.line("threshold", LEFT, y(threshold), self._right, y(threshold))
         label = f"threshold {threshold:.4g}".replace("-", "\N{MINUS SIGN}")
-        canvas.text("end halo", RIGHT - 4, y(threshold) - 5, label)
+        canvas.text("end halo", self._right - 4, y(threshold) - 5, label)
         return canvas, length
 
     def burden(self) -> tuple[Canvas, int]:
         """A bar for each hour, and how many hours a bar holds: more than one for weeks."""
         report, y = self.report, Scale(0, 1, 120, TOP + 8)
         hours, reference = report.analysis.hours, report.reference
-        size = math.ceil(len(hours) / _MOST_BARS)
+        size = math.ceil(len(hours) * _BAR_PX / self.columns)
         ticks = [(0.0, "0%"), (0.5, "50%"), (1.0, "100%")]
         canvas = self.frame(y, "AF burden in each hour", ticks)
         for first in range(0, len(hours), size):
@@ -143,7 +165,7 @@ class Timeline:
             if marked is not None:
                 canvas.line("reference-mark", left, y(marked), right, y(marked))
                 tip += f"; reference {percent(marked)}"
-            if right - left >= 26:
+            if right - left >= 32:
                 label = percent(share, 0)
                 canvas.text("middle", (left + right) / 2, min(top, y(marked or 0)) - 5, label)
             canvas.box("target", left, y.end, right, y.start, tip)
@@ -151,8 +173,9 @@ class Timeline:
 
     def _time_ticks(self) -> list[Tick]:
         clock, span_ms = self.report.clock, self.x.high
-        whole_days = math.ceil(span_ms / 9 / DAY_MS) * DAY_MS
-        step = next((1000 * s for s in _TICK_STEPS_S if span_ms / s <= 13_000), whole_days)
+        whole_days = math.ceil(span_ms * _DAY_TICK_PX / self.columns / DAY_MS) * DAY_MS
+        least_ms = span_ms * _TICK_PX / self.columns
+        step = next((1000 * s for s in _TICK_STEPS_S if 1000 * s >= least_ms), whole_days)
         ticks: list[Tick] = []
         for ms in range(-clock.offset_ms % step, int(span_ms * _LAST_TICK) + 1, step):
             new_day = (ms + clock.offset_ms) % DAY_MS == 0 and clock.start is not None

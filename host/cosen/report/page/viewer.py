@@ -1,81 +1,111 @@
-"""The data behind the page's zoom: every beat, each finding, and as much ECG as fits.
+"""The data behind the page's viewer: every beat, each finding, and as much ECG as fits.
 
-templates/viewer.js reads it. Arrays are split into planes of bytes, deflated, and in base 64.
+templates/scripts/data.js reads it. Times count from the first beat.
 """
 
-import zlib
-from base64 import b64encode
+import shlex
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from cosen._util.formatting.phrases import DAY_MS
+from cosen._util.formatting.phrases import DAY_MS, printable
+from cosen.analysis import Label
+from cosen.report import reviewed
 from cosen.report.model import Report
-from cosen.report.page.excerpts import PIECE_MS, Excerpts
-from cosen.report.page.lanes import Lane, lanes
+from cosen.report.page.excerpts import STEP_MV, Excerpts, packed
+from cosen.report.page.lanes import episode_lanes, lanes
+from cosen.report.page.svg import runs
+from cosen.review import edits, fingerprint
 
 # Two weeks of beats take 2 to 5 MB, and the rest of a page up to 3 MB.
 _ROOM_BYTES, _MOST_ECG_BYTES, _LEAST_ECG_BYTES = 6_500_000, 4_000_000, 1_000_000
-_MOST_IN_A_LANE = 3000
-_STEP_MV = 0.01  # a tenth of a millimetre on the grid
-_MISSING = -(2**15)
 
 
 def data(report: Report, excerpts: Excerpts) -> dict[str, Any]:
-    analysis, symbols, clock = report.analysis, report.recording.beat_labels, report.clock
-    beats = {
-        "intervals": _packed(analysis.intervals_ms.astype("<u4")),
-        "labels": _packed(analysis.labels),
-        "symbols": _packed(symbols.index.astype(np.uint8)) if symbols else "",
-    }
-    room = _ROOM_BYTES - sum(map(len, beats.values()))
+    analysis, clock, first_ms = report.analysis, report.clock, report.recording.first_beat_ms
+    all_lanes = [lane for lane in (*episode_lanes(report), *lanes(report)) if len(lane.spans_ms)]
+    end_ms = max(
+        excerpts.duration_ms - first_ms,
+        int(analysis.intervals_ms.sum(dtype=np.int64)),
+        *(int(lane.spans_ms.max()) for lane in all_lanes),
+    )
+    beats = _beats(report)
+    room = _ROOM_BYTES - len(beats["intervals"]) - len(beats["symbols"])
+    pieces = excerpts.pack(min(max(room, _LEAST_ECG_BYTES), _MOST_ECG_BYTES))
     return beats | {
-        "symbolNames": list(symbols.names) if symbols else [],
+        "startMs": -first_ms,
+        "endMs": end_ms,
+        "af": _marks(report.beats_ms[np.array(runs(analysis.labels == Label.AF), np.intp)]),
+        "notAnalysed": _marks(report.beats_ms[np.array(runs(analysis.labels > Label.AF), np.intp)]),
         "rangeMs": report.interval_range_ms,
         "offsetMs": clock.offset_ms,
         "days": None
         if clock.start is None
-        else [clock.day(ms) for ms in range(0, analysis.elapsed_ms + 2 * DAY_MS, DAY_MS)],
-        "lanes": _lanes(report),
+        else [clock.day(ms) for ms in range(-DAY_MS, end_ms + 2 * DAY_MS, DAY_MS)],
+        "lanes": [
+            {"name": name, "title": title, "look": look, "finding": kind, "marks": _marks(spans_ms)}
+            for name, title, look, spans_ms, kind in all_lanes
+        ],
         "ecg": {
             "fsHz": excerpts.fs_hz,
-            "pieceMs": PIECE_MS,
-            "stepMv": _STEP_MV,
-            "unit": report.ecg_unit,
-            "pieces": _pieces(excerpts, min(max(room, _LEAST_ECG_BYTES), _MOST_ECG_BYTES)),
+            "originMs": -first_ms,
+            "stepMv": STEP_MV,
+            "leads": [
+                {
+                    "name": printable(signal.channel),
+                    "unit": "a.u." if signal.unit == "arbitrary units" else "mV",
+                    "pieces": some,
+                }
+                for signal, some in zip(excerpts.signals, pieces, strict=False)
+                if some
+            ],
         },
+        "review": _review(report, excerpts),
     }
 
 
-def _lanes(report: Report) -> list[dict[str, Any]]:
-    """Each mark is its start and its duration. The longest are kept."""
-    episodes = [(e.start_ms, e.start_ms + e.duration_ms) for e in report.analysis.episodes]
-    found = []
-    for name, title, look, spans_ms in [
-        Lane("AF", "AF episode", "af", np.array(episodes)),
-        *lanes(report),
-    ]:
-        if len(spans_ms):
-            marks = np.column_stack((spans_ms[:, 0], np.diff(spans_ms)))
-            marks = marks[np.argsort(-marks[:, 1], kind="stable")[:_MOST_IN_A_LANE]]
-            found.append({"name": name, "title": title, "look": look, "marks": marks.tolist()})
-    return found
+def edits_option(report: Report) -> str:
+    """The option that applies the file which the page saves, quoted for a shell."""
+    return f"--edits={shlex.quote(_file_name(report))}"
 
 
-def _pieces(excerpts: Excerpts, room: int) -> dict[int, str]:
-    """Each sample as its difference from the one before, modulo 2^16."""
-    pieces = {}
-    for number, samples_mv in excerpts.pieces.items():
-        steps = np.clip(np.rint(samples_mv / _STEP_MV), _MISSING + 1, -_MISSING - 1)
-        levels = np.nan_to_num(steps, nan=_MISSING).astype("<i2")
-        packed = _packed(np.diff(levels, prepend=np.int16(0)))
-        if (room := room - len(packed)) < 0:
-            break
-        pieces[number] = packed
-    return pieces
+def _file_name(report: Report) -> str:
+    return printable(report.recording.name) + edits.SUFFIX
 
 
-def _packed(values: NDArray[Any]) -> str:
-    planes = np.ascontiguousarray(values).view(np.uint8).reshape(len(values), values.itemsize).T
-    return b64encode(zlib.compress(planes.tobytes(), 4)).decode()
+def _beats(report: Report) -> dict[str, Any]:
+    """The beats as they were before any edit, so that the page can take an edit back."""
+    recording = report.unreviewed
+    symbols = np.zeros(len(recording.beat_times_ms), np.uint8)
+    if labels := recording.beat_labels:
+        codes = [ord(name[0]) if name.isascii() and name else 0 for name in labels.names]
+        symbols[1:] = np.array(codes, np.uint8)[labels.index]
+    return {
+        "firstMs": recording.first_beat_ms - report.recording.first_beat_ms,
+        "intervals": packed(recording.intervals_ms.astype("<u4")),
+        "symbols": packed(symbols),
+    }
+
+
+def _marks(spans_ms: ArrayLike) -> str:
+    """For each span, the step from the start of the one before, and its length."""
+    starts, ends = np.reshape(spans_ms, (-1, 2)).T
+    return packed(
+        np.column_stack((np.diff(starts, prepend=0), ends - starts)).astype("<f8").ravel()
+    )
+
+
+def _review(report: Report, excerpts: Excerpts) -> dict[str, Any]:
+    return {
+        "formatVersion": edits.FORMAT_VERSION,
+        "choices": edits.CHOICES,
+        "reachMs": edits.REACH_MS,
+        "phrases": reviewed.PHRASES,
+        "names": reviewed.NAMES,
+        "name": printable(report.recording.name),
+        "fileName": _file_name(report),
+        "fingerprint": fingerprint(report.unreviewed, excerpts.signals),
+        "firstBeatMs": report.recording.first_beat_ms,
+        "edits": [edit.as_json() for edit in report.edits],
+    }

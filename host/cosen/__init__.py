@@ -9,7 +9,7 @@ from cosen.analysis import DETECTORS, Analysis, Episode, Hour, Label, analyze, d
 from cosen.analysis.cohort import analyze_many
 from cosen.analysis.scores import score
 from cosen.errors import CosenError, InputError, SetupError, TargetError
-from cosen.findings import Finding, Findings
+from cosen.findings import Alert, Finding, Findings
 from cosen.io import Recording
 from cosen.live.stream import News, Stream
 from cosen.methods.windows import (
@@ -27,6 +27,7 @@ from cosen.verification import Verification, verify
 
 __all__ = [
     "DETECTORS",
+    "Alert",
     "Analysis",
     "Comparators",
     "CosenError",

@@ -3,24 +3,30 @@
 The C library counts them (findings.h); this module only gives its rows names.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cosen.native import lib
-from cosen.native.trace import Trace
+from cosen.native.trace import Trace, lead_in_ms
 
 #: By their numbers in findings.h.
 KINDS = ("vf", "ventricular", "fast", "slow", "pause")
+
+#: By their numbers in alerts.h.
+ALERTS = ("af", "asystole", "lead_off")
 
 _MINUTE_MS = 60_000
 
 
 @dataclass(frozen=True)
 class Finding:
-    """A pause or a run, from the start of its first interval to the end of its last."""
+    """A pause or a run, from the start of its first interval to the end of its last.
+
+    An asystole that no beat ends, or that comes before the first beat, is a pause of no `beats`.
+    """
 
     kind: str  # one of KINDS
     start_ms: int  # since the first beat
@@ -30,6 +36,15 @@ class Finding:
     @property
     def rate_bpm(self) -> float:
         return _MINUTE_MS * self.beats / self.duration_ms
+
+
+@dataclass(frozen=True)
+class Alert:
+    """The beginning or the end of something that the device tells while it is going on."""
+
+    kind: str  # one of ALERTS
+    time_ms: int  # since the first sample of an ECG, or else the first beat
+    active: bool  # True at its beginning
 
 
 @dataclass(frozen=True)
@@ -50,8 +65,8 @@ class Rates:
     couplets: int | None
 
     @classmethod
-    def of(cls, rows: NDArray[Any]) -> "Rates":
-        """Over some of a trace's `rates` rows."""
+    def of(cls, rows: NDArray[Any], origin_ms: int = 0) -> "Rates":
+        """Over some of a trace's `rates` rows, with times from `origin_ms` on its clock."""
         beats, watched = int(rows["beats"].sum()), bool(rows["watched"].any())
         whole = rows[rows["slowest_ms"] > 0]
 
@@ -60,7 +75,7 @@ class Rates:
                 return None, None
             row = whole[np.argmax(sign * whole[f"{name}_ms"])]
             sum_ms, end_ms = int(row[f"{name}_ms"]), int(row[f"{name}_end_ms"])
-            return _MINUTE_MS * lib.COSEN_RATE_INTERVALS / sum_ms, end_ms - sum_ms // 2
+            return _MINUTE_MS * lib.COSEN_RATE_INTERVALS / sum_ms, end_ms - sum_ms // 2 - origin_ms
 
         return cls(
             beats,
@@ -96,6 +111,7 @@ class Findings:
         from_ecg: Whether a waveform was watched. Without one there are no ventricular findings,
             and a pause is only a candidate: a short dropout looks the same.
         af_rates: For each bin's lowest rate in bpm, the beats in AF from there to the next bin.
+        alerts: Where AF, an asystole or a lead-off began and ended.
 
     >>> import cosen
     >>> found = cosen.analyze([800] * 50 + [3500] + [800] * 50 + [60_000] + [800] * 50).findings
@@ -114,6 +130,7 @@ class Findings:
     rates: Rates
     days: list[Day]
     af_rates: dict[int, int]
+    alerts: list[Alert] = field(default_factory=list)
 
     @property
     def all(self) -> list[Finding]:
@@ -122,32 +139,49 @@ class Findings:
         return sorted((one for some in lists for one in some), key=lambda one: one.start_ms)
 
 
-def from_trace(trace: Trace, first_hour: int = 0) -> Findings:
+def findings_in(trace: Trace) -> list[Finding]:
+    """In the order in which they were told."""
+    origin_ms = lead_in_ms(trace)
+    return [
+        Finding(KINDS[kind], start_ms - origin_ms, *rest)
+        for kind, start_ms, *rest in trace["finding"].tolist()
+    ]
+
+
+def alerts_in(trace: Trace) -> list[Alert]:
+    """In the order in which they were told."""
+    rows = trace["alert"].tolist() if "alert" in trace else []
+    return [Alert(ALERTS[kind], time_ms, bool(active)) for time_ms, kind, active in rows]
+
+
+def from_trace(trace: Trace, first_hour: int = 0, from_ecg: bool = False) -> Findings:
     """`first_hour` is the hour of the day in which the recording starts."""
     found: dict[str, list[Finding]] = {kind: [] for kind in KINDS}
-    for kind, *fields in trace["finding"].tolist():
-        found[KINDS[kind]].append(Finding(KINDS[kind], *fields))
+    for finding in findings_in(trace):
+        found[finding.kind].append(finding)
+    origin_ms = lead_in_ms(trace)
     hours, rates = trace["hour"], trace["rates"]
     day_of_hour = (hours["index"] + first_hour) // 24
     # A beat on the stroke of midnight that ends the recording opens no day of its own.
     day_of_rates = np.minimum((rates["index"] + first_hour) // 24, day_of_hour.max(initial=0))
-    days, start_ms = [], 0
+    days, start_ms = [], -origin_ms
     for index in np.unique(day_of_hour).tolist():
         some = hours[day_of_hour == index]
         sums = [int(some[name].sum()) for name in ("elapsed_ms", "af_ms", "analysed_ms")]
         elapsed_ms, af_ms, analysed_ms = sums
-        day_rates = Rates.of(rates[day_of_rates == index])
+        day_rates = Rates.of(rates[day_of_rates == index], origin_ms)
         days.append(Day(index, start_ms, elapsed_ms, af_ms, analysed_ms, day_rates))
         start_ms += elapsed_ms
     bins = map(lib.cosen_af_rate_from_bpm, range(lib.COSEN_AF_RATE_BINS))
     return Findings(
-        from_ecg=bool(rates["watched"].any()),
+        from_ecg=from_ecg or bool(rates["watched"].any()),
         pauses=found["pause"],
         slow_runs=found["slow"],
         fast_runs=found["fast"],
         ventricular_runs=found["ventricular"],
         vf=found["vf"],
-        rates=Rates.of(rates),
+        rates=Rates.of(rates, origin_ms),
         days=days,
         af_rates=dict.fromkeys(bins, 0) | dict(trace["af_rate"].tolist()),
+        alerts=sorted(alerts_in(trace), key=lambda alert: alert.time_ms),
     )

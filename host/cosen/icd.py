@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from cosen.native import ffi, lib, pointer
 from cosen.native.methods import within
 from cosen.native.settings import table, to_struct
-from cosen.native.trace import Trace
-from cosen.reading import Source, opened, sensed_in, unpack
+from cosen.native.trace import Trace, lead_in_ms
+from cosen.reading import Source, opened, stream_in, unpack
 from cosen.targets import Progress, Target
 from cosen.targets.native import NativeTarget
 
@@ -125,10 +125,11 @@ def simulate(
     >>> [(e.kind, e.reason) for e in simulate([800] * 100 + [300] * 50)]
     [('detect', 'rate'), ('charge', 'no_af_before'), ('shock', 'confirmed')]
     """
-    source = opened(intervals_ms)
+    settings |= {"rule": rule}
+    source = opened(intervals_ms, settings if noisy is None else None)
     x, noisy = unpack(source, noisy)
     trace = (target or NativeTarget()).run(
-        x, settings | {"rule": rule}, noisy=noisy, sensed=sensed_in(source), progress=progress
+        x, settings, noisy=noisy, sensed=stream_in(source), progress=progress
     )
     return events(trace, rule)
 
@@ -138,12 +139,13 @@ def events(trace: Trace, rule: str = "context") -> list[Event]:
     rule = RULES[table()["rule"].number(rule)]
     stored, found = trace["stored"]["interval_ms"], []
     bursts = iter(trace["burst"].tolist() if "burst" in trace else ())
-    seen = {}
+    seen, origin_ms = {}, lead_in_ms(trace)
     if "sensed" in trace:
         decided = trace["sensed"][np.isin(trace["sensed"]["beat"], trace["icd"]["beat"])]
         seen = {int(row["beat"]): _waveform(row) for row in decided}
     for values in trace["icd"].tolist():
         row = dict(zip(trace["icd"].dtype.names or (), values, strict=True))
+        row["time_ms"] -= origin_ms
         record = None
         if row["kind"] == lib.COSEN_ICD_EVENT_DETECT:
             count = min(row["beat"] + 1, lib.COSEN_RING_CAPACITY)
@@ -235,9 +237,9 @@ def _judge(
     noisy: ArrayLike | None,
     settings: dict[str, Any],
 ) -> NDArray[np.uint8]:
-    source = opened(source)
+    source = opened(source, settings if noisy is None else None)
     x, flags = unpack(source, noisy)
-    if (sensed := sensed_in(source)) is not None:
+    if (sensed := stream_in(source)) is not None:
         traced: dict[str, Any] = settings | {"rule": rule, "therapy": 1, "trace": 1}
         rows = NativeTarget().run(x, traced, noisy=flags, sensed=sensed)["veto"]
         return np.asarray(rows["reason" if guards else "rule_reason"], np.uint8)

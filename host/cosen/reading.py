@@ -12,7 +12,9 @@ from cosen._util.intervals import as_flags, as_intervals_with_gaps
 from cosen.errors import InputError, SetupError
 from cosen.io import Recording, dispatch, timing
 from cosen.io.sensed import sensed_in as sensed_in
+from cosen.io.sensed import stream_in as stream_in
 from cosen.io.signals import Signal
+from cosen.native.settings import Settings
 
 #: What every call that takes intervals accepts: a recording, its path, or intervals in ms.
 Source: TypeAlias = Recording | os.PathLike[str] | str | ArrayLike
@@ -65,9 +67,12 @@ def _sensed(signal: Signal) -> Recording:
     return from_signal(signal)
 
 
-def opened(source: Source) -> Recording | ArrayLike:
-    """The recording at a path; anything else as it is."""
-    return read(source) if isinstance(source, str | os.PathLike) else source
+def opened(source: Source, settings: Settings | None = None) -> Recording | ArrayLike:
+    """The recording at a path; anything else as it is. An ECG is sensed as `settings` ask."""
+    found = read(source) if isinstance(source, str | os.PathLike) else source
+    if settings is not None and isinstance(found, Recording):
+        return found.under(settings)
+    return found
 
 
 def unpack(

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cosen.analysis import Analysis, analyze
-from cosen.ecg.chain import SensedRecording, first_samples
+from cosen.analysis import Analysis, analyze, detector_settings
+from cosen.ecg.chain import SensedRecording, first_counts
 from cosen.methods.windows import Profile
-from cosen.reading import Source, opened, sensed_in
+from cosen.reading import Source, opened, stream_in
 from cosen.targets import Progress, Target
 from cosen.targets.native import NativeTarget
 
@@ -59,16 +59,20 @@ def verify(
     from cosen import reference  # late: most commands never need it
     from cosen.reference import lead
 
-    source, settings = opened(source), {"trace": 1} | settings
+    source = opened(source, detector_settings(detector) | settings if noisy is None else None)
+    settings = {"trace": 1} | settings
     analysis = analyze(source, detector, target=target, noisy=noisy, progress=progress, **settings)
     expected = reference.run(
-        analysis.intervals_ms, analysis.settings, analysis.noisy, sensed_in(source)
+        analysis.intervals_ms, analysis.settings, analysis.noisy, stream_in(source)
     )
     rows, mismatches, differences = {}, 0, []
     tables = dict(analysis.trace)
-    if isinstance(source, SensedRecording) and (first := first_samples(source.lead, _SENSED_S)):
-        tables["lead"] = (target or NativeTarget()).sense(*first)
-        described = {name: column[1:] for name, column in lead.describe(*first).items()}
+    tables["alert"] = tables["alert"][np.argsort(tables["alert"]["kind"], kind="stable")]
+    if isinstance(source, SensedRecording):
+        counts, fs_hz = first_counts(source.lead, _SENSED_S)
+        sensing = analysis.settings | {"trace": 1, "waveform": 1}
+        tables["lead"] = (target or NativeTarget()).run_samples(counts, fs_hz, sensing)["sensed"]
+        described = {k: v[1:] for k, v in lead.of_counts(counts, fs_hz, sensing).items()}
         expected["lead"] = described | {"beat": np.arange(len(described["time_ms"]))}
     for kind, table in tables.items():
         ours = {name: table[name] for name in table.dtype.names or ()}

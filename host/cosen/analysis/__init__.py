@@ -14,8 +14,8 @@ from cosen.methods.windows import Profile
 from cosen.native import lib, monitor
 from cosen.native.methods import within
 from cosen.native.settings import resolve, table
-from cosen.native.trace import Trace
-from cosen.reading import Source, opened, sensed_in, unpack
+from cosen.native.trace import Trace, lead_in_ms
+from cosen.reading import Source, opened, sensed_in, stream_in, unpack
 from cosen.targets import Progress, Target
 from cosen.targets.native import NativeTarget
 
@@ -68,7 +68,11 @@ class Episode:
 
 @dataclass(frozen=True)
 class Analysis(Tally):
-    """A whole recording: its tally, and the input, settings and rows behind it."""
+    """A whole recording: its tally, and the input, settings and rows behind it.
+
+    An ECG is covered from its first sample to its last, whether or not there are beats. Times still
+    count from the first beat, so what comes before that has a negative time.
+    """
 
     intervals: int
     hours: list[Hour]
@@ -78,11 +82,17 @@ class Analysis(Tally):
     intervals_ms: NDArray[np.uint32] = field(repr=False, compare=False)
     noisy: NDArray[np.bool_] = field(repr=False, compare=False)
     first_hour: int = field(default=0, repr=False)  # of the day, in which the recording starts
+    from_ecg: bool = field(default=False, repr=False)
+
+    @property
+    def lead_in_ms(self) -> int:
+        """The part of `elapsed_ms` that comes before the first beat."""
+        return lead_in_ms(self.trace)
 
     @cached_property
     def findings(self) -> Findings:
         """Pauses, slow and fast runs, ventricular beats, rates, and each day's burden."""
-        return from_trace(self.trace, self.first_hour)
+        return from_trace(self.trace, self.first_hour, self.from_ecg)
 
     @cached_property
     def labels(self) -> NDArray[np.uint8]:
@@ -108,18 +118,21 @@ def analyze(
     >>> analyze([800] * 120, "holter12").af_burden
     0.0
     """
-    source = opened(source)
+    settings = detector_settings(detector) | settings
+    source = opened(source, settings if noisy is None else None)
     x, noisy = unpack(source, noisy)
-    implied: dict[str, Any] = {}
-    first_hour = 0
-    if isinstance(source, Recording):
-        first_hour, offset_ms = divmod(source.start_of_day_ms or 0, lib.COSEN_HOUR_MS)
-        implied["hour_offset_ms"] = offset_ms
-    settings = resolve(implied | detector_settings(detector) | settings)
+    stream, first_hour = stream_in(source), 0
+    if isinstance(source, Recording) and (start_ms := source.start_of_day_ms) is not None:
+        if stream is not None and len(stream) > len(x) and resolve(settings)["continuous"]:
+            start_ms -= source.first_beat_ms
+        first_hour, offset_ms = divmod(start_ms, lib.COSEN_HOUR_MS)
+        settings = {"hour_offset_ms": offset_ms} | settings
+    settings = resolve(settings)
     trace = (target or NativeTarget()).run(
-        x, settings, noisy=noisy, sensed=sensed_in(source), progress=progress
+        x, settings, noisy=noisy, sensed=stream, progress=progress
     )
-    return from_rows(trace, settings, x, noisy, first_hour)
+    from_ecg = stream is not None and bool(settings["waveform"])
+    return from_rows(trace, settings, x, noisy, first_hour % 24, from_ecg)
 
 
 def detector_settings(detector: str | Profile | None) -> dict[str, Any]:
@@ -135,19 +148,24 @@ def from_rows(
     x: NDArray[np.uint32],
     noisy: NDArray[np.bool_],
     first_hour: int = 0,
+    from_ecg: bool = False,
 ) -> Analysis:
     """The analysis in the rows of a finished run on the intervals `x`."""
-    starts = np.cumsum(trace["hour"]["elapsed_ms"]) - trace["hour"]["elapsed_ms"]
+    starts = np.cumsum(trace["hour"]["elapsed_ms"]) - trace["hour"]["elapsed_ms"] - lead_in_ms(trace)
     hours = [
         Hour(*_tally(row), index=int(row["index"]), start_ms=int(start))
         for row, start in zip(trace["hour"], starts, strict=True)
     ]
-    episodes = [Episode(*row) for row in trace["episode"].tolist()]
     total = trace["burden"][-1]
     count = int(total["intervals"])
     return Analysis(
-        *_tally(total), count, hours, episodes, settings, trace, x, noisy, first_hour=first_hour
+        *_tally(total), count, hours, episodes_in(trace), settings, trace, x, noisy, first_hour, from_ecg
     )
+
+
+def episodes_in(trace: Trace) -> list[Episode]:
+    origin_ms = lead_in_ms(trace)
+    return [Episode(start_ms - origin_ms, *rest) for start_ms, *rest in trace["episode"].tolist()]
 
 
 def _tally(row: Any) -> tuple[int, int, int, int]:

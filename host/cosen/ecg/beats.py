@@ -1,4 +1,4 @@
-"""Beats from a lead, by the C library's sense amplifier."""
+"""Beats from a lead, by the C library's pipeline."""
 
 import math
 import warnings
@@ -9,15 +9,28 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cosen.ecg.resampling import Resampler
 from cosen.errors import InputError
-from cosen.io.signals.signal import calibrated, in_blocks
-from cosen.native import ffi, lib, pointer
-from cosen.native.sensed import SENSED, Records, joined, records_pointer
+from cosen.io.signals.signal import calibrated, checked_rate, in_blocks
+from cosen.native import lib
+from cosen.native.pipeline import NO_SAMPLE, Counts, Pipeline
+from cosen.native.sensed import SENSED, Records, joined, picked
+from cosen.native.settings import Settings
 
 MISSING: int = lib.COSEN_SENSE_MISSING
 SENSITIVITY_UV: int = lib.cosen_sense_defaults.sensitivity_uv
 _BLOCK = 1 << 16  # samples converted at once: they stay in the processor's cache
-_RECENTRE_MV = 16.0
+_LARGEST_UV = 2e9
+#: Where only the beats are wanted, the rest of the pipeline is made as cheap as it can be.
+_BEATS_ONLY: Settings = {
+    "therapy": 0,
+    "findings": 0,
+    "trace": 0,
+    "trend": 0,
+    "flutter": 0,
+    "detector": "icd9",
+    "mode": "hourly",
+}
 _STEEPEST = 511  # shape.h
 
 
@@ -30,12 +43,15 @@ class Beats:
         noisy: The device's noise flag on the interval that each beat closes.
         reported: The index of the sample at which the device knew of each.
         records: All that the waveform says of each, with the fields of `cosen_sensed_t`.
+        stream: Those records in their order with the lead's reports between them, which is all
+            that the decisions rest on.
     """
 
     times_ms: NDArray[np.int64]
     noisy: NDArray[np.bool_]
     reported: NDArray[np.int64]
     records: Records = field(default_factory=lambda: np.empty(0, SENSED))
+    stream: Records = field(default_factory=lambda: np.empty(0, SENSED))
 
     @staticmethod
     def join(parts: Iterable["Beats"]) -> "Beats":
@@ -44,7 +60,8 @@ class Beats:
         none = np.empty(0, np.int64), np.empty(0, np.bool_), np.empty(0, np.int64)
         columns = zip(none, *((p.times_ms, p.noisy, p.reported) for p in parts), strict=True)
         times_ms, noisy, reported = map(np.concatenate, columns)
-        return Beats(times_ms, noisy, reported, joined([p.records for p in parts]))
+        records, stream = joined([p.records for p in parts]), joined([p.stream for p in parts])
+        return Beats(times_ms, noisy, reported, records, stream)
 
 
 def check_rate(fs_hz: float) -> int:
@@ -76,7 +93,7 @@ def as_lead(samples_mv: ArrayLike) -> NDArray[np.floating]:
 
 
 def to_microvolts(samples_mv: NDArray[np.floating]) -> NDArray[np.int16]:
-    """Samples as the library takes them: whole uV, clipped, and MISSING where not finite."""
+    """Samples in 16 bits: whole uV, clipped, and MISSING where not finite."""
     scaled = np.clip(samples_mv, -32.767, 32.767)
     scaled *= 1000
     np.rint(scaled, out=scaled)
@@ -85,75 +102,79 @@ def to_microvolts(samples_mv: NDArray[np.floating]) -> NDArray[np.int16]:
     return np.asarray(scaled, dtype=np.int16)
 
 
-class Sensor:
-    """The sense amplifier, fed a lead piece by piece. Each call gives the beats that are new.
+def to_counts(samples_mv: NDArray[np.floating]) -> Counts:
+    """Samples as the pipeline takes them: whole uV on any offset, NO_SAMPLE where not finite."""
+    scaled = np.multiply(samples_mv, 1000, dtype=np.float64)
+    np.rint(scaled, out=scaled)
+    if len(scaled) and not -_LARGEST_UV <= scaled.min() <= scaled.max() <= _LARGEST_UV:
+        scaled = np.where(np.isfinite(samples_mv), scaled.clip(-_LARGEST_UV, _LARGEST_UV), NO_SAMPLE)
+    return np.asarray(scaled, dtype=np.int32)
 
-    How the lead is cut makes no difference while it stays within 16 mV of zero; a larger offset is
-    taken off when a piece shows it. A rate that is not whole is rounded for the filters, and the
-    times are corrected.
+
+class Sensor:
+    """The pipeline, fed a lead piece by piece. Each call gives the beats that are new.
+
+    The lead may have any offset, and how it is cut makes no difference. `settings` are the
+    device's. With `decides` the whole pipeline runs under them, and otherwise only sensing does.
+
+    Attributes:
+        pipeline: The one that it feeds.
     """
 
-    def __init__(self, fs_hz: float, sensitivity_uv: int = SENSITIVITY_UV) -> None:
-        whole_hz = check_rate(fs_hz)
+    def __init__(
+        self,
+        fs_hz: float,
+        sensitivity_uv: int = SENSITIVITY_UV,
+        *,
+        settings: Settings | None = None,
+        decides: bool = False,
+    ) -> None:
+        self._fs_hz = checked_rate(fs_hz)
+        chosen = {**(settings or {}), **({} if decides else _BEATS_ONLY)}
         if not (isinstance(sensitivity_uv, int | np.integer) and 1 <= sensitivity_uv <= 0xFFFF):
             raise InputError(f"the sensitivity is 1-65535 whole uV, not {sensitivity_uv!r}")
-        self._state = ffi.new("cosen_lead_t *")
-        config = ffi.new("cosen_sense_config_t *", (whole_hz, sensitivity_uv))
-        lib.cosen_lead_init(self._state, config)
-        self._stretch = whole_hz / float(fs_hz)
+        if sensitivity_uv != SENSITIVITY_UV:
+            chosen["sensitivity_uv"] = sensitivity_uv
+        self._resampler = Resampler(self._fs_hz)
+        self.pipeline = Pipeline(chosen, self._resampler.fs_hz)
         self._count = 0
         self._clock_ms = 0
-        self._offset_mv = 0.0
 
     def feed(self, samples_mv: ArrayLike) -> Beats:
         """Take the next samples, in mV; NaN is a missing one."""
         lead = as_lead(samples_mv)
-        return Beats.join(
-            self._feed_uv(to_microvolts(self._centred(lead[start : start + _BLOCK])))
-            for start in range(0, len(lead), _BLOCK)
-        )
+        for start in range(0, len(lead), _BLOCK):
+            self.pipeline.samples(to_counts(self._resampler.feed(lead[start : start + _BLOCK])))
+        self._count += len(lead)
+        return self._new_beats()
 
     def finish(self) -> Beats:
-        """End the lead."""
-        beat, last = ffi.buffer(ffi.addressof(self._state, "beat")), []
-        while lib.cosen_lead_finish(self._state):
-            last.append(np.frombuffer(beat[:], SENSED))
-        return self._beats(joined(last), np.full(len(last), self._count - 1, np.int64))
+        """End the lead, and with it the pipeline."""
+        self.pipeline.samples(to_counts(self._resampler.finish()))
+        before = self._new_beats()
+        self.pipeline.finish()
+        last = self._new_beats()
+        last.reported[:] = self._count - 1
+        return Beats.join([before, last])
 
     @property
     def template_mv(self) -> NDArray[np.float64] | None:
         """The complex that the device has learnt as the patient's own, every 8 ms; None until it
         has one. The device keeps only its slopes, so the level is arbitrary."""
-        shape = self._state.waveform.shape
+        shape = self.pipeline.state.lead.waveform.shape
         slopes = np.array(list(shape.own.slope)) * shape.own.steepest / _STEEPEST
         return np.cumsum(slopes) / 8000 if shape.trust else None
 
-    def _feed_uv(self, samples_uv: NDArray[np.int16]) -> Beats:
-        first, size = self._count, len(samples_uv)
-        room = size // 8 + 8
-        records, at = np.zeros(room, SENSED), np.empty(room, np.int64)
-        found = lib.batch_lead(
-            self._state, pointer(samples_uv), size, records_pointer(records), pointer(at)
-        )
-        self._count += size
-        return self._beats(records[:found].copy(), at[:found] + first)
-
-    def _beats(self, records: Records, reported: NDArray[np.int64]) -> Beats:
-        return Beats(self._true_ms(records["time_ms"]), records["noisy"].copy(), reported, records)
-
-    def _true_ms(self, readings: NDArray[np.integer]) -> NDArray[np.int64]:
-        """Times from readings of the device's clock, which wraps after 49 days."""
-        times = self._clock_ms + (readings.astype(np.int64) - self._clock_ms) % (1 << 32)
-        self._clock_ms = int(times.max(initial=self._clock_ms))
-        return np.asarray(np.rint(times * self._stretch), dtype=np.int64)
-
-    def _centred(self, lead: NDArray[np.floating]) -> NDArray[np.floating]:
-        """Take off an electrode's offset, which can be ten times the library's whole range."""
-        probe = lead[:: max(len(lead) // 64, 1)]
-        probe = probe[np.isfinite(probe)]
-        if len(probe) and np.abs(probe - self._offset_mv).min() > _RECENTRE_MV:
-            self._offset_mv = float(np.rint(np.median(probe)))
-        return lead - self._offset_mv if self._offset_mv else lead
+    def _new_beats(self) -> Beats:
+        stream, clock_ms = self.pipeline.new_records()
+        is_beat = stream["report"] == lib.COSEN_REPORT_NONE
+        records = picked(stream, is_beat)
+        # The device's clock wraps after 49 days.
+        times_ms = self._clock_ms + (records["time_ms"].astype(np.int64) - self._clock_ms) % 2**32
+        self._clock_ms = int(times_ms.max(initial=self._clock_ms))
+        reported_ms = times_ms + (clock_ms[is_beat] - times_ms + 2**31) % 2**32 - 2**31
+        reported = np.ceil(reported_ms * self._fs_hz / 1000).astype(np.int64) - 1
+        return Beats(times_ms, records["noisy"].copy(), reported, records, stream)
 
 
 def sense(samples_mv: ArrayLike, fs_hz: float, *, sensitivity_uv: int = SENSITIVITY_UV) -> Beats:
@@ -171,7 +192,7 @@ def sense(samples_mv: ArrayLike, fs_hz: float, *, sensitivity_uv: int = SENSITIV
 def find_beats(
     samples_mv: ArrayLike, fs_hz: float, *, sensitivity_uv: int = SENSITIVITY_UV
 ) -> NDArray[np.int64]:
-    """The sample index of each heartbeat in one ECG lead of either polarity, at 125-1000 Hz.
+    """The sample index of each heartbeat in one ECG lead of either polarity, at any usual rate.
 
     An index marks the middle of the QRS complex, which is steadier than its highest sample. NaN
     is a missing sample. Complexes below about `sensitivity_uv` are not sensed.

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import datetime as dt
-import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple, cast
 
@@ -14,21 +13,27 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cosen.ecg import faults, impostors, indices
-from cosen.ecg.beats import Beats, Sensor, as_lead, to_microvolts
+from cosen.ecg.beats import Beats, Sensor, as_lead, to_counts
 from cosen.ecg.faults import Floats, Stretch
 from cosen.ecg.impostors import NoHeartbeats as NoHeartbeats
 from cosen.ecg.indices import Quality
+from cosen.ecg.resampling import Resampler
 from cosen.errors import InputError, SetupError
 from cosen.io import Recording, signals
 from cosen.io.recording import Labels
+from cosen.io.sensed import sensed_in
 from cosen.io.signals import Signal
 from cosen.io.signals.signal import calibrated, checked_rate, in_blocks
 from cosen.io.wfdb import record as wfdb_record
 from cosen.native import lib
+from cosen.native.pipeline import Counts, conditioned, sensing_of
 from cosen.native.sensed import Records
+from cosen.native.settings import Settings
 
 _WINDOWS_AT_ONCE = 64
-_MOST_GAPS = 2000  # in that many windows; listing more one by one would fill the memory
+_ROWS_AT_ONCE = 320  # of 2 s
+_LEAST_WITHOUT_BEATS_MS = 6000  # of a lead that is on; less is too short to be called asystole
+_MOST_GAPS = 2000  # in that many rows; listing more one by one would fill the memory
 _SPOILED_BEATS = 3  # that the device flags for a gap
 _SYMBOLS = ("Q", "N", "V")  # WFDB's, in the order of cosen_beat_class_t
 _FAULTS = {
@@ -62,6 +67,7 @@ class Lead:
         stretches: Where the lead is missing, flat, clipped or noisy, in order of their starts.
             Clipped beats less than 2 s apart make one stretch, and so do missing samples where
             there are over three gaps a second.
+        settings: Those under which it was sensed.
     """
 
     signal: Signal
@@ -69,6 +75,7 @@ class Lead:
     beats: Beats
     quality: _JudgedWhenAsked = _JudgedWhenAsked()
     stretches: tuple[Stretch, ...]  # type: ignore[misc]
+    settings: Settings = field(default_factory=dict)
 
     def time_ms(self, kind: str) -> int:
         """The total length of the stretches of one kind."""
@@ -108,6 +115,18 @@ class SensedRecording(Recording):
         """What the waveform says of each interval's closing beat, as `cosen_sensed_t` has it."""
         return self.lead.beats.records[1:]
 
+    def under(self, settings: Settings) -> SensedRecording:
+        """The recording as the device senses it under these settings, which is mostly as it is.
+
+        One whose beats or flags have been changed by hand stays as it is.
+        """
+        same = sensing_of(settings) == sensing_of(self.lead.settings)
+        if same or sensed_in(self) is None or not np.array_equal(self.noisy, self.lead.noisy):
+            return self
+        again = _recording(examine(self.lead.signal, settings))
+        kept = [w for w in self.warnings if w not in (*again.warnings, *self.lead.warnings)]
+        return replace(again, name=self.name, path=self.path, warnings=(*again.warnings, *kept))
+
 
 class Strip(NamedTuple):
     """A piece of ECG in mV, with NaN where there is none. It starts at `start_ms`."""
@@ -132,27 +151,11 @@ def _regrouped(blocks: Iterable[Floats], size: int) -> Iterator[Floats]:
         yield np.concatenate(waiting)
 
 
-def _paced(signal: Signal) -> tuple[float, Iterator[tuple[Floats, Floats]]]:
-    """A rate that the library takes, and each block of the signal as it is and at that rate.
-
-    A rate outside the library's range is brought in by repeating or averaging samples.
-    """
-    up = 2 if round(signal.fs_hz) < lib.COSEN_SENSE_MIN_HZ else 1
-    down = math.ceil(round(signal.fs_hz) / lib.COSEN_SENSE_MAX_HZ)
-    fs_hz = signal.fs_hz * up / down
-    size = round(indices.WINDOW_S * fs_hz) * _WINDOWS_AT_ONCE * down // up
-
-    def converted(block: Floats) -> Floats:
-        whole = block[: len(block) - len(block) % down]
-        return block if up == down else whole.reshape(-1, down).mean(1).repeat(up)
-
-    return fs_hz, ((block, converted(block)) for block in _regrouped(signal.blocks(), size))
-
-
 def _judged(signal: Signal, times_ms: NDArray[np.int64]) -> Quality:
-    fs_hz, blocks = _paced(signal)
+    resampler = Resampler(signal.fs_hz)
+    fs_hz, blocks = resampler.fs_hz, map(resampler.feed, signal.blocks())
     parts, first, before = [], 0, np.empty(0)
-    for _, block in blocks:
+    for block in _regrouped(cast(Iterator[Floats], blocks), round(indices.WINDOW_S * fs_hz) * _WINDOWS_AT_ONCE):
         block = faults.bridged(block, faults.runs(~np.isfinite(block)), fs_hz)
         parts.append(indices.judge_stretch(block, first, before, fs_hz, times_ms))
         first, before = first + len(block), block
@@ -170,37 +173,40 @@ def _noisy_spans_ms(beats: Beats, faulty: list[Stretch]) -> NDArray[np.int64]:
     return np.asarray(times_ms[faults.runs(flagged[1:])])
 
 
-def examine(signal: Signal) -> Lead:
-    """Sense the beats of a signal, and find its faults."""
-    fs_hz, blocks = _paced(signal)
-    sensor, beats = Sensor(fs_hz), []
-    spans = {kind: [np.empty((0, 2), np.int64)] for kind in _FAULTS}
+def examine(signal: Signal, settings: Settings | None = None) -> Lead:
+    """Sense the beats of a signal under the device's `settings`, and find its faults."""
+    sensor, beats = Sensor(signal.fs_hz, settings=settings), []
+    found = {kind: [np.empty((0, 2), np.int64)] for kind in ("missing", "clipped")}
     near, count = round(2 * signal.fs_hz), 0
-    for block, paced in blocks:
-        found = faults.in_block(block, signal.fs_hz)
-        if len(found["missing"]) > _MOST_GAPS:
-            found["missing"] = faults.merged(found["missing"], near)
-        for kind, parts in spans.items():
-            parts.append(count + faults.merged(found[kind], near * (kind == "clipped")))
+    for block in _regrouped(signal.blocks(), near * _ROWS_AT_ONCE):
+        new = faults.of_recorder(block, signal.fs_hz)
+        if len(new["missing"]) > _MOST_GAPS:
+            new["missing"] = faults.merged(new["missing"], near)
+        for kind, parts in found.items():
+            parts.append(count + faults.merged(new[kind], near * (kind == "clipped")))
         count += len(block)
-        beats.append(sensor.feed(paced))
+        beats.append(sensor.feed(block))
     whole, per_sample_ms = Beats.join([*beats, sensor.finish()]), 1000 / signal.fs_hz
-    stretches = [
-        Stretch(kind, round(start * per_sample_ms), round(end * per_sample_ms))
-        for kind, parts in spans.items()
-        for start, end in faults.merged(np.concatenate(parts), near * (kind == "clipped")).tolist()
-    ]
+    spans_ms = {
+        kind: np.rint(
+            faults.merged(np.concatenate(parts), near * (kind == "clipped")) * per_sample_ms
+        ).astype(np.int64)
+        for kind, parts in found.items()
+    }
+    spans_ms["flat"] = faults.without(faults.lead_off_ms(whole.stream), spans_ms["missing"], 1000)
+    stretches = [Stretch(kind, *span) for kind in _FAULTS for span in spans_ms[kind].tolist()]
     stretches += [Stretch("noisy", *span) for span in _noisy_spans_ms(whole, stretches).tolist()]
     stretches.sort(key=lambda stretch: stretch.start_ms)
-    return Lead(signal, round(count * per_sample_ms), whole, None, tuple(stretches))
+    duration_ms = round(count * per_sample_ms)
+    return Lead(signal, duration_ms, whole, None, tuple(stretches), dict(settings or {}))
 
 
-def templates_at(signal: Signal, times_ms: Iterable[int]) -> dict[int, Floats | None]:
+def templates_at(signal: Signal, times_ms: Iterable[int], settings: Settings | None = None) -> dict[int, Floats | None]:
     """`Sensor.template_mv` at each of these times since the first sample, in one pass."""
-    fs_hz, blocks = _paced(signal)
-    sensor, waiting, done = Sensor(fs_hz), sorted(set(times_ms), reverse=True), 0
-    found = {}
-    for _, block in blocks if waiting else ():
+    fs_hz = signal.fs_hz
+    sensor, waiting = Sensor(fs_hz, settings=settings), sorted(set(times_ms), reverse=True)
+    found, done = {}, 0
+    for block in signal.blocks() if waiting else ():
         while waiting and (count := round(waiting[-1] * fs_hz / 1000) - done) <= len(block):
             sensor.feed(block[:count])
             found[waiting.pop()], block, done = sensor.template_mv, block[count:], done + count
@@ -211,28 +217,42 @@ def templates_at(signal: Signal, times_ms: Iterable[int]) -> dict[int, Floats | 
     return found
 
 
-def first_samples(lead: Lead, seconds: int) -> tuple[NDArray[np.int16], int] | None:
-    """The start of a lead as the library takes it, and its rate; None if that is out of range."""
-    fs_hz = round(lead.signal.fs_hz)
-    if not lib.COSEN_SENSE_MIN_HZ <= fs_hz <= lib.COSEN_SENSE_MAX_HZ:
-        return None
+def first_counts(lead: Lead, seconds: int) -> tuple[Counts, int]:
+    """The start of a lead as the pipeline takes it, and its rate."""
     (samples_mv,) = lead.signal.strips([0], min(lead.duration_ms, 1000 * seconds))
-    present = samples_mv[np.isfinite(samples_mv)]
-    return to_microvolts(samples_mv - (np.median(present) if len(present) else 0)), fs_hz
+    resampler = Resampler(lead.signal.fs_hz)
+    return to_counts(np.append(resampler.feed(samples_mv), resampler.finish())), resampler.fs_hz
 
 
-def from_signal(signal: Signal) -> SensedRecording:
-    """The intervals of a signal, with those in noise marked as `noisy`."""
-    signal = impostors.checked(signal)
-    lead = examine(signal)
-    times_ms = lead.beats.times_ms
-    if len(times_ms) < 2:
+def first_samples(lead: Lead, seconds: int) -> tuple[NDArray[np.int16], int] | None:
+    """`first_counts` in 16 bits, as the pipeline's first stage passes them on."""
+    counts, fs_hz = first_counts(lead, seconds)
+    return conditioned(counts, fs_hz), fs_hz
+
+
+def from_signal(signal: Signal, settings: Settings | None = None) -> SensedRecording:
+    """The intervals of a signal, with those in noise marked as `noisy`.
+
+    `settings` are the device's, of which sensing heeds a few. There may be no interval at all, as
+    in asystole.
+    """
+    return _recording(examine(impostors.checked(signal), settings))
+
+
+def _watched_ms(lead: Lead) -> int:
+    return lead.duration_ms - lead.time_ms("missing") - lead.time_ms("flat")
+
+
+def _recording(lead: Lead) -> SensedRecording:
+    signal, times_ms = lead.signal, lead.beats.times_ms
+    if len(times_ms) < 2 and _watched_ms(lead) < _LEAST_WITHOUT_BEATS_MS:
         causes = [w for w in lead.warnings if w.startswith(tuple(_FAULTS.values()))]
         raise NoHeartbeats(
             f"no heartbeats were found in {lead.duration_ms / 1000:g} s of channel "
             f"{signal.channel!r}: {'; '.join(causes) or 'check --channel, --unit and --fs'}"
         )
-    start, first = signal.start, dt.timedelta(milliseconds=int(times_ms[0]))
+    first_ms = int(times_ms[0]) if len(times_ms) else 0
+    start, first = signal.start, dt.timedelta(milliseconds=first_ms)
     if isinstance(start, dt.time):
         start = (dt.datetime.combine(dt.date(2000, 1, 1), start) + first).time()
     elif start is not None:
@@ -247,18 +267,19 @@ def from_signal(signal: Signal) -> SensedRecording:
         warnings=(*signal.warnings, *lead.warnings),
         path=signal.path,
         fs_hz=signal.fs_hz,
-        first_beat_ms=int(times_ms[0]),
+        first_beat_ms=first_ms,
         beat_labels=Labels(_SYMBOLS, lead.beats.records["beat_class"][1:]),
         noisy=lead.noisy,
         lead=lead,
     )
 
 
-def from_samples(samples_mv: ArrayLike, fs_hz: float, name: str = "samples") -> SensedRecording:
+def from_samples(samples_mv: ArrayLike, fs_hz: float, name: str = "samples", settings: Settings | None = None) -> SensedRecording:
     """`from_signal` for a lead in memory, ready for `cosen.analyze`."""
     fs_hz = checked_rate(fs_hz)
     blocks, unit, doubts = calibrated(partial(in_blocks, as_lead(samples_mv)), "mV", fs_hz)
-    return from_signal(Signal(name, "ECG samples", "ECG", fs_hz, unit, blocks, warnings=doubts))
+    signal = Signal(name, "ECG samples", "ECG", fs_hz, unit, blocks, warnings=doubts)
+    return from_signal(signal, settings)
 
 
 def strips(

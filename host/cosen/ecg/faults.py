@@ -7,6 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cosen.ecg.beats import Beats, Sensor
+from cosen.native import lib
+from cosen.native.sensed import Records
+
 FLAT_MV = 0.01
 _ROW_S = 2.0
 _PLATEAU_S, _LONG_PLATEAU_S = 0.008, 0.2
@@ -46,10 +50,32 @@ def _rows(lead: Floats, fs_hz: float) -> Floats:
     return lead.reshape(-1, size)
 
 
+def lead_off_ms(stream: Records) -> NDArray[np.int64]:
+    """The spans in which the library found the lead flat or missing, from its records."""
+    reports = stream["report"][stream["report"] != lib.COSEN_REPORT_NONE]
+    times_ms = stream["time_ms"][stream["report"] != lib.COSEN_REPORT_NONE].astype(np.int64)
+    spans = times_ms[np.minimum(runs(reports == lib.COSEN_REPORT_LEAD_OFF), len(reports) - 1)]
+    return merged(np.maximum(spans - [lib.COSEN_LEAD_OFF_MS, 0], 0))
+
+
+def without(spans: NDArray[np.int64], holes: NDArray[np.int64], least: int) -> NDArray[np.int64]:
+    """What ordered `holes` leave of ordered `spans`, less any piece shorter than `least`."""
+    edges = np.unique(np.concatenate((spans.ravel(), holes.ravel())))
+    pieces = np.column_stack((edges[:-1], edges[1:]))
+
+    def inside(some: NDArray[np.int64]) -> Mask:
+        return np.asarray(np.searchsorted(some.ravel(), pieces[:, 0], "right") % 2 == 1)
+
+    left = merged(pieces[inside(spans) & ~inside(holes)])
+    return np.asarray(left[left[:, 1] - left[:, 0] >= least])
+
+
 def flat(lead: Floats, fs_hz: float) -> NDArray[np.int64]:
-    """Spans of whole 2 s steps in which the lead moves by less than 10 uV."""
-    rows = _rows(lead, fs_hz)
-    return np.asarray(runs(np.ptp(rows, axis=1) < FLAT_MV) * rows.shape[1])
+    """Spans of samples in which the library finds the lead flat, though they are not missing."""
+    sensor = Sensor(fs_hz)
+    off_ms = lead_off_ms(Beats.join([sensor.feed(lead), sensor.finish()]).stream)
+    off = np.rint(off_ms * fs_hz / 1000).astype(np.int64)
+    return without(off, runs(~np.isfinite(lead)), round(fs_hz))
 
 
 def clipped(lead: Floats, fs_hz: float) -> NDArray[np.int64]:
@@ -80,13 +106,17 @@ def clipped(lead: Floats, fs_hz: float) -> NDArray[np.int64]:
     return np.asarray(spans[sharp | (lengths >= _LONG_PLATEAU_S * fs_hz)])
 
 
-def in_block(lead: Floats, fs_hz: float) -> dict[str, NDArray[np.int64]]:
-    """The spans of each kind of fault."""
+def of_recorder(lead: Floats, fs_hz: float) -> dict[str, NDArray[np.int64]]:
+    """The spans that are missing, and those that are clipped. They decide nothing."""
     present, none = np.isfinite(lead), np.empty((0, 2), np.int64)
     if not present.any():  # a gap can last for days
-        return {"missing": np.array([[0, len(lead)]]), "flat": none, "clipped": none}
-    gaps = none if present.all() else runs(~present)
-    return {"missing": gaps, "flat": flat(lead, fs_hz), "clipped": clipped(lead, fs_hz)}
+        return {"missing": np.array([[0, len(lead)]]), "clipped": none}
+    return {"missing": none if present.all() else runs(~present), "clipped": clipped(lead, fs_hz)}
+
+
+def in_block(lead: Floats, fs_hz: float) -> dict[str, NDArray[np.int64]]:
+    """The spans of each kind of fault."""
+    return of_recorder(lead, fs_hz) | {"flat": flat(lead, fs_hz)}
 
 
 def bridged(lead: Floats, gaps: NDArray[np.int64], fs_hz: float) -> Floats:

@@ -7,9 +7,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from cosen.ecg.beats import Beats, Sensor
 from cosen.ecg.faults import Floats
 from cosen.io import Recording
-from cosen.io.sensed import sensed_in
+from cosen.io.sensed import stream_in
 from cosen.native import ffi, lib
 from cosen.targets.native import NativeTarget
 
@@ -18,7 +19,6 @@ Verdict = Literal["af", "not_af", "refused"]
 #: A longer recording may hold several rhythms, and gets no single verdict in a report.
 SHORT_MS: int = lib.COSEN_BRIEF_LONGEST_MS
 
-_P_WINDOW_MS = np.arange(-250, -68, 4)
 _VERDICTS: dict[int, Verdict] = {
     lib.COSEN_BRIEF_AF: "af",
     lib.COSEN_BRIEF_NOT_AF: "not_af",
@@ -27,27 +27,17 @@ _VERDICTS: dict[int, Verdict] = {
 
 
 def p_wave_strength(samples_mv: Floats, fs_hz: float, beats_ms: NDArray[np.int64]) -> float | None:
-    """What recurs before the beats over what does not: about 1.3 in sinus rhythm and 0.25 in AF.
+    """What recurs before the beats over what does not: above 1 in sinus rhythm, and about 1 in AF.
 
-    This describes a whole short recording, and no verdict depends on it: the library measures each
-    beat as it comes (`recording.sensed["p_match"]`). None if fewer than 5 beats have lead
-    before them.
+    It is the median of what the library measures at each beat (`recording.sensed["p_match"]`).
+    None if there are fewer than 5 beats.
     """
-    known = np.flatnonzero(np.isfinite(samples_mv))
-    at_ms = beats_ms[beats_ms >= -_P_WINDOW_MS[0], None] + _P_WINDOW_MS
-    if len(at_ms) < 5 or not len(known):
+    sensor = Sensor(fs_hz)
+    beats = Beats.join([sensor.feed(samples_mv), sensor.finish()])
+    match = beats.records["p_match"][beats.records["p_match"] > 0]
+    if min(len(match), len(beats_ms)) < 5:
         return None
-    at = np.arange(len(samples_mv))
-    lead = np.interp(at, known, samples_mv[known])
-    lead -= np.linspace(lead[0], lead[-1], len(lead))
-    gain = np.interp(np.fft.rfftfreq(len(lead), 1 / fs_hz), [0.5, 1.5, 20, 40], [0, 1, 1, 0])
-    pieces = np.interp(at_ms * (fs_hz / 1000), at, np.fft.irfft(np.fft.rfft(lead) * gain, len(at)))
-    # A parabola takes out the baseline and the end of the T wave before.
-    trend = np.linalg.qr(np.vander(np.linspace(-1, 1, len(_P_WINDOW_MS)), 3))[0]
-    pieces -= pieces @ trend @ trend.T
-    usual = np.median(pieces, axis=0)
-    # The small terms make a line with nothing on it count as one where nothing recurs.
-    return float((usual.std() + 1e-4) / (np.median((pieces - usual).std(axis=1)) + 1e-3))
+    return float(2 ** ((np.median(match) - lib.COSEN_P_UNRELATED) / 32))
 
 
 def of_times(elapsed_ms: int, analysed_ms: int, af_ms: int) -> Verdict:
@@ -66,6 +56,6 @@ def verdict(
     """
     chosen = {} if detector is None else getattr(detector, "settings", {"detector": detector})
     settings = chosen | {"therapy": 0, "waveform": int(p_waves), "flutter": flutter}
-    x, sensed = recording.intervals_ms, sensed_in(recording)
+    x, sensed = recording.intervals_ms, stream_in(recording)
     total = NativeTarget().run(x, settings, noisy=recording.noisy, sensed=sensed)["burden"][-1]
     return of_times(*(int(total[name]) for name in ("elapsed_ms", "analysed_ms", "af_ms")))

@@ -43,7 +43,7 @@ def as_struct(model: Model | None) -> Any:
 def sense_with(model: Model | None, samples_mv: ArrayLike, fs_hz: float) -> Beats:
     """`sense`, with other weights in the VF test."""
     sensor, struct = Sensor(fs_hz), as_struct(model)
-    sensor._state.waveform.model = struct
+    sensor.pipeline.state.lead.waveform.model = struct
     return Beats.join([sensor.feed(samples_mv), sensor.finish()])
 
 

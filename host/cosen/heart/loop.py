@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosen import icd
-from cosen.ecg.beats import to_microvolts
+from cosen.ecg.beats import MISSING, to_counts
 from cosen.heart.model import Heart
 from cosen.heart.signals import SAMPLE_MS
-from cosen.native import ffi, lib, pointer
-from cosen.native.settings import resolve, to_struct
-from cosen.native.trace import Trace, trace_of
+from cosen.native import lib, pointer
+from cosen.native.pipeline import NO_SAMPLE, Counts, Pipeline, as_counts
+from cosen.native.settings import resolve
+from cosen.native.trace import Trace
 
 # How far ahead the heart is asked for its ECG. Therapy wastes the rest, and comes in runs.
 _AHEAD_MS, _AHEAD_IN_THERAPY_MS = 20_000, 1600
@@ -50,44 +51,41 @@ class Run:
 class Device:
     """The C library on this computer, from samples to therapy.
 
-    With `leading_gap` the time before the first beat is an interval, as it is to a live device.
+    With `leading_gap` the times of its events count from the first sample, as a live device's do.
     """
 
     def __init__(self, settings: dict[str, Any], leading_gap: bool = False) -> None:
         self.now_ms = 0  # the time of the next sample
-        self._settings = settings
-        self._loop = ffi.gc(ffi.new("batch_loop_t *"), _free)
-        lib.batch_loop_start(self._loop, to_struct(settings), SAMPLE_MS)
-        self._loop.leading_gap = leading_gap
-        self._seen_uv: list[NDArray[np.int16]] = []
-        self._given_ms: tuple[list[int], list[int], list[int]] = [], [], []
+        self._settings, self._from_first_sample = settings, leading_gap
+        self._pipeline = Pipeline(settings, 1000 // SAMPLE_MS, paces=True)
+        self._seen_uv: list[Counts] = []
+        self._shocks_ms: list[int] = []
 
     @property
     def charging(self) -> bool:
-        return bool(self._loop.pacer.charging)
+        return bool(self._pipeline.state.device.icd.phase == lib.COSEN_ICD_CHARGING)
 
-    def take(self, samples_uv: NDArray[np.int16]) -> tuple[int | None, int | None]:
+    def take(self, samples_uv: NDArray[np.integer]) -> tuple[int | None, int | None]:
         """Take samples up to the first that brings therapy. Gives the time of its pulse, which is
         still to come, and of its shock; None for what it did not bring."""
-        loop, (bursts_ms, backup_ms, shocks_ms) = self._loop, self._given_ms
-        seen_uv = samples_uv.copy()
-        self._seen_uv.append(seen_uv[: lib.batch_loop_run(loop, pointer(seen_uv), len(seen_uv))])
-        self.now_ms += SAMPLE_MS * len(self._seen_uv[-1])
-        if loop.paces:
-            (bursts_ms if loop.pacer.in_burst else backup_ms).append(loop.pacer.pulse_ms)
-        if loop.shocks:
-            shocks_ms.append(loop.now_ms)
-        return loop.pacer.pulse_ms if loop.paces else None, loop.now_ms if loop.shocks else None
+        batch, seen_uv = self._pipeline.batch, as_counts(samples_uv).copy()
+        taken = lib.batch_pipeline_until_therapy(batch, pointer(seen_uv), len(seen_uv))
+        self._seen_uv.append(seen_uv[:taken])
+        self.now_ms += SAMPLE_MS * taken
+        shock_ms = self.now_ms - SAMPLE_MS if batch.shocks else None
+        if shock_ms is not None:
+            self._shocks_ms.append(shock_ms)
+        return batch.pipeline.pacing.pacer.pulse_ms if batch.paces else None, shock_ms
 
     def finish(self, heart: Heart) -> Run:
-        loop = self._loop
-        lib.cosen_runner_finish_lead(ffi.addressof(loop, "runner"), ffi.addressof(loop, "lead"))
-        seen_uv = np.concatenate(self._seen_uv)
-        return Run(heart, self._settings, seen_uv, *self._given_ms, trace_of(loop.tables))
-
-
-def _free(loop: Any) -> None:
-    lib.batch_tables_free(ffi.addressof(loop, "tables"))
+        self._pipeline.finish()
+        trace, counts = self._pipeline.trace(), np.concatenate(self._seen_uv)
+        if self._from_first_sample:
+            trace["lead_in"] = trace["lead_in"][:0]
+        seen_uv = np.where(counts == NO_SAMPLE, MISSING, counts.clip(-32767, 32767))
+        pulses_ms, in_burst = trace["pulse"]["time_ms"], trace["pulse"]["in_burst"] == 1
+        given_ms = pulses_ms[in_burst].tolist(), pulses_ms[~in_burst].tolist(), self._shocks_ms
+        return Run(heart, self._settings, seen_uv.astype(np.int16), *given_ms, trace)
 
 
 def run(heart: Heart, **settings: Any) -> Run:
@@ -103,7 +101,7 @@ def run(heart: Heart, **settings: Any) -> Run:
     ahead_ms = _AHEAD_MS
     while (now_ms := device.now_ms) < heart.end_ms:
         samples_mv = heart.ecg_mv(now_ms, min(now_ms + ahead_ms, heart.end_ms))
-        pulse_ms, shock_ms = device.take(to_microvolts(samples_mv))
+        pulse_ms, shock_ms = device.take(to_counts(samples_mv))
         if shock_ms is not None:
             heart.shock(shock_ms + 1)  # after the sample that brought it
         if pulse_ms is not None:

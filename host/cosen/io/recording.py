@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -84,6 +85,10 @@ class Recording:
     rhythm_marks: RhythmMarks | None = None
     beat_labels: Labels | None = None
     noisy: NDArray[np.bool_] | None = None
+
+    def under(self, settings: Mapping[str, int | str]) -> Recording:
+        """The recording as the device would sense it under these settings. Only an ECG differs."""
+        return self
 
     @cached_property
     def rhythm(self) -> NDArray[np.str_] | None:

@@ -15,8 +15,13 @@ def sensed_in(found: Recording | ArrayLike) -> Records | None:
     records: Records | None = getattr(found, "sensed", None)
     if records is None or not isinstance(found, Recording):
         return None
-    if len(records) != len(found.intervals_ms):
-        return None
-    # A rate that is not whole stretches each interval by up to 0.4%, and times are rounded.
-    apart_ms = np.abs(found.intervals_ms - records["interval_ms"])
-    return records if (apart_ms <= 1 + found.intervals_ms // 128).all() else None
+    return records if np.array_equal(found.intervals_ms, records["interval_ms"]) else None
+
+
+def stream_in(found: Recording | ArrayLike) -> Records | None:
+    """`sensed_in`, with the first beat and with the lead's reports between the beats."""
+    records = sensed_in(found)
+    if records is None or (lead := getattr(found, "lead", None)) is None:
+        return records
+    stream: Records = lead.beats.stream
+    return stream if np.count_nonzero(stream["interval_ms"]) == len(records) and len(stream) else records

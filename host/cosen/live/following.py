@@ -1,7 +1,7 @@
 """One form for what a live source reports, whether that is a `Stream` or a device on a link."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ class Moment:
         rhythm: The newest label: af, not_af, unjudged or gap.
         trace_mv: The ECG since the last moment, a value every `trace_step_ms`.
         notes: What the watcher should be told, such as that the device has started again.
+        alerts: Each has time_ms, kind (one of `cosen.findings.ALERTS`) and active.
     """
 
     time_ms: int
@@ -35,6 +36,7 @@ class Moment:
     trace_step_ms: float = 0.0
     lead_off: bool = False
     notes: tuple[str, ...] = ()
+    alerts: list[dict[str, Any]] = field(default_factory=list)
 
 
 def of_intervals(stream: Stream, intervals_ms: Iterable[float]) -> Iterator[Moment]:
@@ -95,7 +97,8 @@ class _StreamClock:
             tally.analysed_ms,
             trace_mv,
             step_ms,
-            lead_off=bool(len(trace_mv) and np.isnan(trace_mv).all()),
+            lead_off="lead_off" in stream.alerts,
+            alerts=[asdict(alert) for alert in news.alerts],
         )
 
 

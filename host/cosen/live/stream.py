@@ -1,7 +1,8 @@
 """Intervals or ECG samples as they come, with the results that `analyze` gives for the whole."""
 
 from array import array
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from cosen import icd
 from cosen._util.intervals import as_flags, as_intervals
-from cosen.analysis import Analysis, Episode, Label, Tally, detector_settings, from_rows
+from cosen.analysis import Analysis, Episode, Label, Tally, detector_settings, episodes_in, from_rows
 from cosen.ecg import Beats, Sensor
 from cosen.errors import InputError
-from cosen.findings import KINDS, Finding
+from cosen.findings import ALERTS, Alert, Finding, alerts_in, findings_in
 from cosen.methods.windows import Profile
-from cosen.native import ffi, lib, pointer
-from cosen.native.sensed import joined, records_pointer
-from cosen.native.settings import resolve, to_struct
+from cosen.native import ffi, lib
+from cosen.native.pipeline import Pipeline
+from cosen.native.settings import resolve
 from cosen.native.trace import trace_of
+
+_NO_INTERVALS = np.empty(0, np.uint32), np.empty(0, np.bool_)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,7 @@ class News:
         events: The ICD's decisions.
         episodes: The AF episodes that ended.
         findings: The pauses and runs that ended.
+        alerts: Each AF episode, asystole or lead-off that is now known to have begun or ended.
     """
 
     intervals_ms: NDArray[np.uint32]
@@ -39,6 +43,7 @@ class News:
     events: list[icd.Event] = field(default_factory=list)
     episodes: list[Episode] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    alerts: list[Alert] = field(default_factory=list)
 
 
 class Stream:
@@ -69,27 +74,30 @@ class Stream:
         self.settings = resolve(detector_settings(detector) | settings)
         self.events: list[icd.Event] = []
         self.first_beat_ms: int | None = None
-        self._sensor = None if fs_hz is None else Sensor(fs_hz)
-        self._runner = ffi.new("cosen_runner_t *")
-        self._tables = ffi.gc(ffi.new("batch_tables_t *"), lib.batch_tables_free)
-        struct = to_struct(self.settings)
-        lib.cosen_runner_start(self._runner, struct, lib.batch_tables_sink, self._tables)
+        self._sensor = None if fs_hz is None else Sensor(fs_hz, settings=self.settings, decides=True)
+        self._pipeline = self._sensor.pipeline if self._sensor else Pipeline(self.settings)
         self._intervals_ms, self._noisy = array("I"), bytearray()
-        self._clock_ms = 0.0  # the sum of the intervals as they were given, or the last beat's time
+        self._clock_ms = 0.0  # the sum of the intervals as they were given
         self._rows_told = [0] * lib.COSEN_ROW_KINDS  # fields of each table
         self._run_told = 0  # labels of the run that has no row yet
         self._analysis: Analysis | None = None
-        self.last_news = self._news(np.empty(0, np.uint32), np.empty(0, np.bool_))
+        self.last_news = self._news(*_NO_INTERVALS)
 
     @property
     def label(self) -> Label:
         """The newest label: what an AF lamp shows."""
-        return Label(self._runner.device.label)
+        return Label(self._pipeline.state.device.label)
+
+    @property
+    def alerts(self) -> tuple[str, ...]:
+        """Those of `cosen.findings.ALERTS` that are going on."""
+        state = self._pipeline.state
+        return tuple(kind for n, kind in enumerate(ALERTS) if lib.cosen_pipeline_alert(state, n))
 
     @property
     def tally(self) -> Tally:
         """The time that has been labelled so far, with its `af_burden`."""
-        device = self._runner.device
+        device = self._pipeline.state.device
         totals = lib.cosen_burden_lifetime(ffi.addressof(device, "burden"))
         return Tally(device.episodes.elapsed_ms, totals.af_ms, totals.analysed_ms, totals.gap_ms)
 
@@ -99,8 +107,7 @@ class Stream:
         `noisy` flags intervals to leave out of the burden. If the piece is refused, with an
         InputError, none of it is taken and the stream can go on.
         """
-        if self._analysis is not None:
-            raise InputError("the stream has been finished: start a new one")
+        self._check_open()
         piece = np.atleast_1d(values) if np.isscalar(values) else values
         if self._sensor is None:
             x, flags = self._take_intervals(piece, None if noisy is None else np.atleast_1d(noisy))
@@ -111,21 +118,38 @@ class Stream:
         self.last_news = self._news(x, flags)
         return self.last_news
 
+    def wait(self, since_beat_ms: int) -> News:
+        """Say that so long has passed since the last interval, with no beat. The next interval is
+        still given whole. An ECG needs no such call, since its samples keep the time."""
+        self._check_open()
+        if self._sensor is not None:
+            raise InputError("wait is for intervals: give NaN for the samples that an ECG has lost")
+        if not (isinstance(since_beat_ms, Integral) and 0 <= since_beat_ms < 2**31):
+            raise InputError(f"a wait is 0 to {2**31 - 1} whole ms, not {since_beat_ms!r}")
+        self._pipeline.wait(int(since_beat_ms))
+        self.last_news = self._news(*_NO_INTERVALS)
+        return self.last_news
+
     def finish(self) -> Analysis:
         """End the input, label all that waits, and give what `analyze` gives for the whole."""
         if self._analysis is None:
-            x, flags = np.empty(0, np.uint32), np.empty(0, np.bool_)
-            if self._sensor is not None:
-                x, flags = self._take_beats(self._sensor.finish())
-            lib.cosen_runner_finish(self._runner)
-            self.last_news = self._news(x, flags)
+            if self._sensor is None:
+                self._pipeline.finish()
+                self.last_news = self._news(*_NO_INTERVALS)
+            else:
+                self.last_news = self._news(*self._take_beats(self._sensor.finish()))
             self._analysis = from_rows(
-                trace_of(self._tables),
+                self._pipeline.trace(),
                 self.settings,
                 np.array(self._intervals_ms, np.uint32),
                 np.array(self._noisy, np.bool_),
+                from_ecg=self._sensor is not None and bool(self.settings["waveform"]),
             )
         return self._analysis
+
+    def _check_open(self) -> None:
+        if self._analysis is not None:
+            raise InputError("the stream has been finished: start a new one")
 
     def _take_intervals(
         self, piece: ArrayLike, noisy: ArrayLike | None
@@ -135,38 +159,33 @@ class Stream:
         times_ms = np.cumsum(np.append(self._clock_ms, piece))
         x = as_intervals(np.diff(np.rint(times_ms)))
         self._clock_ms = float(times_ms[-1])
-        lib.cosen_runner_replay(self._runner, pointer(x), pointer(flags), len(x))
+        self._pipeline.intervals(x, flags)
         return x, flags
 
     def _take_beats(self, beats: Beats) -> tuple[NDArray[np.uint32], NDArray[np.bool_]]:
-        skipped = 0
-        if self.first_beat_ms is None and len(beats.times_ms):  # it closes no interval
-            self._clock_ms = self.first_beat_ms = int(beats.times_ms[0])
-            skipped = 1
-        times_ms = np.append(self._clock_ms, beats.times_ms[skipped:])
-        x, flags = np.diff(times_ms).astype(np.uint32), beats.noisy[skipped:]
-        records = joined([beats.records[skipped:]])
-        records["interval_ms"], records["noisy"] = x, flags
-        self._clock_ms = float(times_ms[-1])
-        lib.cosen_runner_replay_sensed(self._runner, records_pointer(records), len(records))
-        return x, flags
+        if self.first_beat_ms is None and len(beats.times_ms):
+            self.first_beat_ms = int(beats.times_ms[0])
+            self.events = [replace(e, time_ms=e.time_ms - self.first_beat_ms) for e in self.events]
+        closing = beats.records["interval_ms"] > 0
+        return beats.records["interval_ms"][closing], beats.noisy[closing]
 
     def _news(self, x: NDArray[np.uint32], flags: NDArray[np.bool_]) -> News:
-        if self._tables.out_of_memory:
+        tables, recorder = self._pipeline.batch.tables, self._pipeline.batch.recorder
+        if tables.out_of_memory:
             raise MemoryError("the trace does not fit in memory")
         self._intervals_ms.frombytes(x.tobytes())
         self._noisy += flags.tobytes()
-        runner, told = self._runner, self._rows_told
-        self._rows_told = [table.used for table in self._tables.table]
-        rows = trace_of(self._tables, told) if told != self._rows_told else None
-        runs = [*(rows["labels"].tolist() if rows else ()), (runner.run_label, runner.run_count)]
+        told, self._rows_told = self._rows_told, [table.used for table in tables.table]
+        rows = None
+        if told != self._rows_told:
+            told[lib.COSEN_ROW_LEAD_IN] = 0  # every time is counted from its end
+            rows = trace_of(tables, told)
+        runs = [*(rows["labels"].tolist() if rows else ()), (recorder.run_label, recorder.run_count)]
         runs[0] = runs[0][0], runs[0][1] - self._run_told
-        self._run_told = runner.run_count
+        self._run_told = recorder.run_count
         labels = np.repeat(np.array([run[0] for run in runs], np.uint8), [run[1] for run in runs])
         if rows is None:
             return News(x, flags, labels)
         events = icd.events(rows, self.settings["rule"])
         self.events += events
-        episodes = [Episode(*row) for row in rows["episode"].tolist()]
-        found = [Finding(KINDS[k], *rest) for k, *rest in rows["finding"].tolist()]
-        return News(x, flags, labels, events, episodes, found)
+        return News(x, flags, labels, events, episodes_in(rows), findings_in(rows), alerts_in(rows))

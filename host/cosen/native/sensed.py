@@ -1,4 +1,4 @@
-"""The library's record of a sensed beat (sensed.h), as a NumPy record of the same layout."""
+"""The library's record of a beat or a report (sensed.h), as a NumPy record of the same layout."""
 
 from typing import Any
 
@@ -33,3 +33,9 @@ def joined(parts: list[Records]) -> Records:
     """`np.concatenate`, which would otherwise squeeze out the layout's padding."""
     raw = [np.ascontiguousarray(part).view(np.uint8) for part in parts]
     return np.concatenate([np.empty(0, np.uint8), *raw]).view(SENSED)
+
+
+def picked(records: Records, which: NDArray[Any]) -> Records:
+    """`records[which]` as a copy of the same layout."""
+    rows = np.ascontiguousarray(records).view(np.uint8).reshape(len(records), SENSED.itemsize)
+    return rows[which].reshape(-1).view(SENSED)

@@ -1,4 +1,4 @@
-"""The runner's rows as NumPy tables. Their layouts come from the C."""
+"""The pipeline's rows as NumPy tables. Their layouts come from the C."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -28,6 +28,11 @@ def make_trace(fields: Mapping[int, ArrayLike]) -> Trace:
         .view([(field, np.int64) for field in names])
         for kind, (name, names) in enumerate(layouts())
     }
+
+
+def lead_in_ms(trace: Trace) -> int:
+    """The time before the first beat. Rows count from the first sample, and results from that beat."""
+    return int(trace["lead_in"]["duration_ms"].sum()) if "lead_in" in trace else 0
 
 
 def trace_of(tables: Any, starts: Sequence[int] = (0,) * lib.COSEN_ROW_KINDS) -> Trace:

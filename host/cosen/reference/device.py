@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cosen.reference import entropy, entropy_af, findings, icd, labels, rhythm, sixteen, trend
+from cosen.reference import entropy, entropy_af, findings, icd, labels, rhythm, sixteen, timeline, trend
 from cosen.reference.burden import Columns, burden, episodes
 from cosen.reference.entropy import Floats, Profile
 from cosen.reference.veto import Flags
@@ -21,21 +21,24 @@ def run(
 ) -> dict[str, Columns]:
     """The columns of each kind of row. `settings` gives every setting, with choices by name.
 
-    `sensed` holds what an ECG says of each interval's closing beat.
+    `sensed` holds what an ECG says of each interval's closing beat. It may hold the lead's first
+    beat and its reports too. Alerts are given one kind after another.
     """
     x = np.asarray(intervals_ms, np.float64)
     usable = (x >= settings["min_interval_ms"]) & (x <= settings["max_interval_ms"])
     noisy = np.zeros(len(x), np.bool_) if noisy is None else np.asarray(noisy, np.bool_)
     usable &= ~noisy
+    if sensed is None:
+        times = timeline.of_intervals(x, settings)
+    else:
+        times = timeline.of_records(x, sensed, settings)
+        sensed = sensed if len(sensed) == len(x) else sensed[sensed["interval_ms"] > 0]
     sensed = sensed if settings["waveform"] else None
-    label = _label(x, usable, sensed, settings)
+    label = _label(x, usable, sensed, settings, times.lead_in_ms)
     starts, stops = labels.runs(label)
     rows: dict[str, Columns] = {"labels": {"label": label[starts], "count": stops - starts}}
-    rows["hour"], rows["burden"] = burden(x, label, settings["hour_offset_ms"])
-    rows["episode"] = episodes(x, label, settings["min_episode_ms"], settings["episode_bridge_ms"])
     marks = findings.marks(x, noisy, sensed, settings["min_interval_ms"])
-    for kind, columns in findings.rows(x, marks, label == labels.AF, settings).items():
-        rows[kind] = {k: v if settings["findings"] else v[:0] for k, v in columns.items()}
+    rows |= _in_time(x, label, marks, times, sensed is not None, settings)
 
     def given(wanted: bool) -> tuple[Floats, Flags]:
         """A part of the device that is switched off sees no intervals."""
@@ -47,7 +50,7 @@ def run(
     beat, windows = _windows(*given(traced), entropy.PRESETS["icd9"].length)
     rows["comparators"] = {"beat": beat, **entropy.compare(windows)._asdict()}
 
-    rows |= icd.run(*given(settings["therapy"]), settings, sensed)
+    rows |= icd.run(*given(settings["therapy"]), settings, sensed, times)
     if not traced:
         rows["veto"] = {name: column[:0] for name, column in rows["veto"].items()}
 
@@ -58,10 +61,46 @@ def run(
     rows["sixteen"] = {"beat": np.flatnonzero(pattern), "pattern": pattern[pattern > 0]}
     flag = settings["trend_falls"], settings["trend_fall_milli"] / 1000
     rows["trend"] = trend.rows(*given(settings["trend"]), *flag)
-    rows |= {
-        kind: defaultdict(lambda: np.zeros(0), none=np.zeros(0))
-        for kind in ("alert", "lead_in", "pulse")
-    }
+    rows["pulse"] = {"time_ms": np.zeros(0), "in_burst": np.zeros(0)}  # a replay gives none
+    return rows
+
+
+def _in_time(
+    x: Floats,
+    label: labels.Labels,
+    marks: findings.Marks,
+    times: timeline.Timeline,
+    watched: bool,
+    settings: Mapping[str, Any],
+) -> dict[str, Columns]:
+    """The rows that cover all of the time. To them the lead-in and the tail are like intervals."""
+    tail_ms = times.tail_ms
+    if not settings["continuous"] and tail_ms <= settings["max_interval_ms"]:
+        tail_ms = 0
+    whole = np.concatenate(([times.lead_in_ms], x, [tail_ms]))
+    is_interval = np.concatenate(([False], np.ones(len(x), np.bool_), [False]))
+    kept = is_interval | (whole > 0)
+    ends = np.where(whole[[0, -1]] > settings["max_interval_ms"], labels.GAP, labels.UNJUDGED)
+    label = np.concatenate((ends[:1], label, ends[1:])).astype(label.dtype)
+    marks = findings.Marks(
+        *(np.pad(flags, 1, constant_values=name == "doubtful") for name, flags in marks._asdict().items())
+    )
+    rows = {"lead_in": {"duration_ms": whole[:1][whole[:1] > 0]}}
+    rows["hour"], rows["burden"] = burden(whole[kept], label[kept], settings["hour_offset_ms"])
+    rows["burden"]["intervals"] = np.array([len(x)])
+    shortest_ms, bridge_ms = settings["min_episode_ms"], settings["episode_bridge_ms"]
+    rows["episode"] = episodes(whole[kept], label[kept], shortest_ms, bridge_ms)
+    alerts = timeline.alerts(times, whole[kept], label[kept], rows["episode"], bridge_ms)
+    rows["alert"] = {k: v if settings["continuous"] else v[:0] for k, v in alerts.items()}
+    kept[-1] &= bool(settings["continuous"])
+    marks = findings.Marks(*(flags[kept] for flags in marks))
+    found = findings.rows(whole[kept], marks, label[kept] == labels.AF, settings)
+    if watched:
+        found["finding"] = findings.with_asystoles(
+            found["finding"], whole[kept], is_interval[kept], times.silences
+        )
+    for kind, columns in found.items():
+        rows[kind] = {k: v if settings["findings"] else v[:0] for k, v in columns.items()}
     return rows
 
 
@@ -69,13 +108,13 @@ def _sensed(sensed: NDArray[Any] | None, x: Floats, noisy: Flags, beats: NDArray
     """The records of those beats as the device took them. With no ECG every column is empty."""
     if sensed is None:
         return defaultdict(lambda: np.zeros(0), beat=np.zeros(0))
-    at = np.unique(beats).astype(np.intp)
+    at = np.unique(beats[beats < len(x)]).astype(np.intp)
     columns = {name: sensed[name][at] for name in sensed.dtype.names or ()}
     return {"beat": at, **columns, "interval_ms": x[at], "noisy": noisy[at]}
 
 
 def _label(
-    x: Floats, usable: Flags, sensed: NDArray[Any] | None, settings: Mapping[str, Any]
+    x: Floats, usable: Flags, sensed: NDArray[Any] | None, settings: Mapping[str, Any], lead_in_ms: int
 ) -> labels.Labels:
     detector = settings["detector"]
     if detector == "monitor":
@@ -86,7 +125,8 @@ def _label(
         return entropy_af.labels(x, usable, entropy_af.PRESETS[detector])
     profile = _profiles(settings)[detector]
     if settings["mode"] == "hourly":
-        return labels.block_an_hour(x, usable, profile, settings["hour_offset_ms"])
+        offset_ms = (settings["hour_offset_ms"] + lead_in_ms) % labels.HOUR_MS
+        return labels.block_an_hour(x, usable, profile, offset_ms)
     return labels.every_block(x, usable, profile)
 
 

@@ -88,13 +88,34 @@ def _findings(
     if settings["pause_ms"]:
         pauses = np.flatnonzero(believed & (x >= settings["pause_ms"])).tolist()
         found += [(i, 4, i, i + 1) for i in pauses]
-    _, kind, first, after = np.array(sorted(found), np.int64).reshape(-1, 4).T
+    over, kind, first, after = np.array(sorted(found), np.int64).reshape(-1, 4).T
     return {
         "kind": kind,
         "start_ms": beats_ms[first],
         "duration_ms": beats_ms[after] - beats_ms[first],
         "beats": after - first,
+        "told_at": over,
     }
+
+
+def with_asystoles(
+    found: Columns, x: Floats, is_interval: Flags, silences: list[tuple[int, int | None]]
+) -> Columns:
+    """Adds the longest asystole in each stretch that is no pause itself, as a pause of no beats."""
+    ends_ms = np.cumsum(x)
+    longest: dict[int, tuple[float, int]] = {}
+    for start_ms, end_ms in silences:
+        at, length_ms = int(np.searchsorted(ends_ms, start_ms, "right")), (end_ms or ends_ms[-1]) - start_ms
+        if length_ms > longest.get(at, (0, 0))[0]:
+            longest[at] = length_ms, start_ms
+    paused = found["told_at"][found["kind"] == 4]
+    more = [
+        (4, start_ms, length_ms, 0, at)
+        for at, (length_ms, start_ms) in longest.items()
+        if at not in paused and (length_ms >= 30_000 or not is_interval[at])
+    ]
+    table = np.vstack([np.column_stack(list(found.values())), np.reshape(more, (-1, 5))])
+    return dict(zip(found, table[np.argsort(table[:, -1], kind="stable")].T, strict=True))
 
 
 def _rates(x: Floats, believed: Flags, in_a_run: Flags, known: Marks, offset_ms: int) -> Columns:

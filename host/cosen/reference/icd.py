@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from cosen.reference import pacing, veto
 from cosen.reference.entropy import Floats
+from cosen.reference.timeline import Timeline
 from cosen.reference.veto import Flags, Reason, trailing_sum
 
 
@@ -53,13 +54,17 @@ class _Event(NamedTuple):
 
 
 def run(
-    x: Floats, usable: Flags, settings: Mapping[str, Any], sensed: NDArray[Any] | None = None
+    x: Floats, usable: Flags, settings: Mapping[str, Any], sensed: NDArray[Any] | None = None,
+    timeline: Timeline | None = None,
 ) -> dict[str, dict[str, NDArray[Any]]]:
     """The columns of the events ("icd"), of the veto at each beat ("veto"), and of the intervals
     that are stored at each detection ("stored")."""
     too_fast = veto.above_ceiling(x, settings["ceiling_ms"])
     bare = veto.judge(x, usable, settings["rule"], too_fast, settings["onset_percent"])
     rates = _Rates(x, settings)
+    if timeline is not None:
+        rates.time_ms += timeline.lead_in_ms
+        rates.tail_ms = timeline.tail_ms
     reason = bare.reason.copy()
     if sensed is not None:
         evidence = sensed["evidence"][: len(x)]
@@ -93,6 +98,7 @@ class _Rates:
 
     def __init__(self, x: Floats, settings: Mapping[str, Any]) -> None:
         self.settings, self.x, self.time_ms = settings, x, np.cumsum(x)
+        self.tail_ms = 0
         self.may_be_vf = np.zeros(len(x), np.bool_)
         self.fast = fast = x <= settings["vt_ms"]
         in_vf = x <= settings["vf_ms"]
@@ -176,7 +182,7 @@ def _therapy(rates: _Rates, reason: NDArray[np.int64], start: int, end: int) -> 
         held = (b for b in range(beat + 1, min(late, end)) if verdict(b) not in HOLDS)
         shock = next((b for b in held if time_ms[b] >= ready_ms and rates.confirms[b]), None)
         if shock is None:
-            if late <= end and late < len(reason):
+            if late <= end and time_ms[-1] + rates.tail_ms > ready_ms + HOLD_MS:
                 yield _Event(late, Kind.ABORT, Reason.UNCONFIRMED, shocks, ready_ms + HOLD_MS)
             elif recorded:
                 yield _Event(end, Kind.ABORT, Reason.SLOWED, shocks)
@@ -219,7 +225,7 @@ def _columns(
     known = beat - expired
     named = np.maximum.accumulate(np.where(np.isin(kind, [Kind.DETECT, Kind.REDETECT]), beat, 0))
     return {
-        "time_ms": np.where(expired, expired_at_ms, rates.time_ms[beat]),
+        "time_ms": np.where(expired, expired_at_ms, rates.time_ms[known]),
         "beat": beat,
         "kind": kind,
         "reason": reason,

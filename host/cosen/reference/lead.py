@@ -1,11 +1,13 @@
 """All that the library says of each beat of a lead, from its samples."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cosen.reference import labeller, sense, silence, waveform
+from cosen.reference.conditioning import MISSING, NO_SAMPLE, condition
 from cosen.reference.envelope import Envelope
 from cosen.reference.morphology import Morphology
 
@@ -13,8 +15,18 @@ from cosen.reference.morphology import Morphology
 def describe(
     samples_uv: ArrayLike, fs_hz: int, sensitivity_uv: int = 50, zone_ms: int = 0
 ) -> dict[str, NDArray[Any]]:
-    """A column for each field of `cosen_sensed_t`."""
+    """A column for each field of `cosen_sensed_t`, for a lead in 16 bits."""
     x = np.asarray(samples_uv, dtype=np.int64)
+    return _beats(np.where(x == MISSING, NO_SAMPLE, x), fs_hz, sensitivity_uv, zone_ms)
+
+
+def of_counts(counts: ArrayLike, fs_hz: int, settings: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
+    """`describe` for a lead in 32 bits, under the device's settings."""
+    return _beats(counts, fs_hz, settings["sensitivity_uv"] or 50, 0)
+
+
+def _beats(counts: ArrayLike, fs_hz: int, sensitivity_uv: int, zone_ms: int) -> dict[str, NDArray[Any]]:
+    x, _ = condition(counts, fs_hz)
     envelope = Envelope(x, fs_hz)
     morphology = Morphology(envelope.ticks, envelope.rest, zone_ms)
     times_ms, noisy, frames = sense.walk(x, envelope, fs_hz, sensitivity_uv, morphology)

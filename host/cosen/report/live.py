@@ -19,6 +19,8 @@ _TRACE_MS = 6000
 _KEPT_BEATS = 1000  # more than a terminal's width shows
 _LEAST_PLOTTED_ROWS = 14  # a lower terminal keeps its room for the decisions
 _STYLES = {"af": "bold magenta", "not_af": "green", "shock": "bold red", "veto": "cyan"}
+_STYLES |= {"asystole": "bold red", "lead_off": "yellow"}
+_ALERT_NAMES = {"af": "AF episode", "lead_off": "lead-off"}
 
 
 def _time(time_ms: int) -> str:
@@ -34,10 +36,11 @@ class View:
         self._beats: list[dict[str, Any]] = []
         self._trace_mv, self._step_ms = np.empty(0), 0.0
         self._log: deque[tuple[str, str]] = deque(maxlen=100)  # each line, with its style
+        self._alerts: set[str] = set()
         self._counts = {"beats": 0, "shocks": 0}
 
     def take(self, moment: Moment) -> list[dict[str, Any]]:
-        """What is new, as objects whose `type` is note, beat, decision or rhythm."""
+        """What is new, as objects whose `type` is note, beat, decision, alert or rhythm."""
         before, self._now = self._now, moment
         found: list[dict[str, Any]] = [
             {"type": "note", "time_ms": moment.time_ms, "text": note} for note in moment.notes
@@ -46,6 +49,9 @@ class View:
             self._beats = [*self._beats[1 - _KEPT_BEATS :], beat]
             found.append({"type": "beat", **beat, "rate_bpm": self._rate_bpm(), **self._state()})
         found += [{"type": "decision", **decision} for decision in moment.decisions]
+        for alert in moment.alerts:
+            found.append({"type": "alert", **alert})
+            (self._alerts.add if alert["active"] else self._alerts.discard)(alert["kind"])
         if moment.rhythm != before.rhythm:
             found.append({"type": "rhythm", "time_ms": moment.time_ms, **self._state()})
         if len(moment.trace_mv):
@@ -86,6 +92,8 @@ class View:
         pulse = f"{rate:.0f} bpm" if rate else "noise" if self._beats else "no beats yet"
         if now.lead_off or silent_ms > _SILENT_MS:
             pulse = "lead off" if now.lead_off else f"no beat for {silent_ms // 1000} s"
+        if "asystole" in self._alerts:
+            pulse = f"asystole for {silent_ms // 1000} s"
         return Text("   ").join(
             [
                 Text(f"{pulse:>7}", "bold"),
@@ -134,6 +142,9 @@ def line(found: dict[str, Any]) -> str:
         return ""
     if found["type"] == "decision":
         text = describe_decision(found)
+    elif found["type"] == "alert":
+        name = _ALERT_NAMES.get(found["kind"], found["kind"].replace("_", " "))
+        text = f"alert: {name}" if found["active"] else f"{name} has ended"
     elif found["type"] == "rhythm":
         text = f"rhythm: {RHYTHMS.get(found['rhythm'], found['rhythm'])}"
     elif found["type"] == "end":

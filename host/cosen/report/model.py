@@ -75,7 +75,7 @@ class Report:
 
     @cached_property
     def clock(self) -> Clock:
-        return Clock(self.recording.start)
+        return Clock(self.recording.start, self.analysis.lead_in_ms)
 
     @property
     def longest_episode_ms(self) -> int:

@@ -27,7 +27,6 @@ LEVELS = {
     "sustained_vt": "urgent",
     "labelled_vf": "urgent",
     "shock": "urgent",
-    "silent_end": "urgent",
     "asystole": "urgent",
     "very_fast": "urgent",
     "brief_vf": "notable",
@@ -81,7 +80,7 @@ def lines(report: "Report") -> list[Line]:
     if "vf" in groups:  # then the brief stretches are most likely part of it
         groups["vf"] += groups.pop("brief_vf", [])
     found = [_of_group(report, topic, group) for topic, group in groups.items()]
-    for others in (_labelled_vf, _shocks, _silent_end, _af, _ventricular_beats, _lost_beats):
+    for others in (_labelled_vf, _shocks, _af, _ventricular_beats, _lost_beats):
         found += others(report)
     return sorted(found, key=lambda line: list(LEVELS).index(line.topic))
 
@@ -145,21 +144,6 @@ def _shocks(report: "Report") -> Iterator[Line]:
     if treated:
         detail = f"{count(len(treated), 'episode')}; the first shock"
         yield Line("shock", "Tachycardia that the simulated ICD shocks", detail, treated[0].time_ms)
-
-
-def _silent_end(report: "Report") -> Iterator[Line]:
-    """No beat closes this silence, so the library has no interval to count."""
-    if report.lead is None:
-        return
-    last_ms = report.recording.first_beat_ms + report.analysis.elapsed_ms
-    faults = [s for s in report.lead.stretches if s.kind != "noisy"]  # real noise gives beats
-    faults_ms = [fault.start_ms for fault in faults if fault.end_ms > last_ms]
-    silence_ms = min(faults_ms, default=report.lead.duration_ms) - last_ms
-    if silence_ms >= _ASYSTOLE_MS:
-        detail = f"asystole, or beats too small to sense, for {duration(silence_ms)}"
-        yield Line(
-            "silent_end", "No beat at the end", detail, report.analysis.elapsed_ms, silence_ms
-        )
 
 
 def _af(report: "Report") -> Iterator[Line]:

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from cosen._util.intervals import as_flags, as_intervals
 from cosen.errors import TargetError
-from cosen.native.sensed import Records
+from cosen.native.pipeline import Counts, as_counts, conditioned
+from cosen.native.sensed import Records, joined
 from cosen.native.settings import Settings, resolve
 from cosen.native.trace import Trace
 
@@ -36,24 +37,36 @@ class Target(ABC):
     ) -> Trace:
         """Replay the intervals to their end. `noisy` flags those that were sensed in noise.
 
-        `sensed` is what an ECG's waveform says of each, as `SensedRecording.sensed` gives it.
+        `sensed` is what an ECG's waveform says of each, as `SensedRecording.sensed` gives it. It
+        may hold the lead's first beat and reports too, as `Beats.stream` does.
         """
         x = as_intervals(intervals_ms)
         flags = as_flags(noisy, len(x))
         resolved, progress = resolve(settings), progress or (lambda _: None)
-        if sensed is None or not resolved["waveform"]:
+        if sensed is None:
             return self._replay(x, flags, resolved, progress)
-        records = sensed.copy()
-        records["interval_ms"], records["noisy"] = x, flags
+        records = joined([sensed])
+        closing = slice(None) if len(records) == len(x) else records["interval_ms"] > 0
+        records["interval_ms"][closing], records["noisy"][closing] = x, flags
         return self._replay_sensed(records, resolved, progress)
+
+    def run_samples(
+        self, samples_uv: NDArray[np.integer], fs_hz: int, settings: Settings | None = None
+    ) -> Trace:
+        """The whole pipeline on a lead in whole uV, on any offset, at 125-1000 Hz."""
+        return self._samples(as_counts(np.asarray(samples_uv)), fs_hz, resolve(settings))
 
     def sense(self, samples_uv: NDArray[np.int16], fs_hz: int) -> NDArray[Any]:
         """The `sensed` rows of a lead: the target's own record of each beat but the first."""
-        settings = resolve({"trace": 1, "therapy": 0, "detector": "icd9"})
-        return self._sense(np.ascontiguousarray(samples_uv, np.int16), fs_hz, settings)["sensed"]
+        settings: Settings = {"trace": 1, "therapy": 0, "detector": "icd9"}
+        return self.run_samples(np.asarray(samples_uv, np.int16), fs_hz, settings)["sensed"]
+
+    def _samples(self, counts: Counts, fs_hz: int, settings: dict[str, Any]) -> Trace:
+        """`run_samples`, with a value for every setting."""
+        return self._sense(conditioned(counts, fs_hz), fs_hz, settings)
 
     def _sense(self, samples_uv: NDArray[np.int16], fs_hz: int, settings: dict[str, Any]) -> Trace:
-        """The rows of the whole chain, from samples."""
+        """`_samples` for a target that takes only 16 bits."""
         raise TargetError(f"{self.description} takes no ECG samples")
 
     @abstractmethod
@@ -70,7 +83,8 @@ class Target(ABC):
         self, records: Records, settings: dict[str, Any], progress: Progress
     ) -> Trace:
         """`_replay` with the waveform's records. A target that cannot take them has intervals."""
-        x, noisy = records["interval_ms"].copy(), records["noisy"].copy()
+        closing = records["interval_ms"] > 0
+        x, noisy = records["interval_ms"][closing], records["noisy"][closing]
         return self._replay(x, noisy, settings, progress)
 
     def close(self) -> None:  # noqa: B027 (a target may hold nothing to release)

@@ -46,10 +46,15 @@ def count(number: int, noun: str) -> str:
 
 
 class Clock:
-    """Names a moment: by the time of day if the start is known, else by the time since it."""
+    """Names a moment: by the time of day if the start is known, else by the time since it.
 
-    def __init__(self, start: dt.datetime | dt.time | None) -> None:
+    It takes times from the first beat, at which the clock showed `start`. An ECG begins
+    `lead_in_ms` before that.
+    """
+
+    def __init__(self, start: dt.datetime | dt.time | None, lead_in_ms: int = 0) -> None:
         self.start = start
+        self.lead_in_ms = lead_in_ms
         self.offset_ms = 0  # from midnight to the first beat
         if start is not None:
             seconds = (start.hour * 60 + start.minute) * 60 + start.second
@@ -58,7 +63,7 @@ class Clock:
     @property
     def meaning(self) -> str:
         if self.start is None:
-            return "time from the first beat"
+            return f"time from the first {'sample' if self.lead_in_ms else 'beat'}"
         return f"time of day, {self.start.tzname()}" if self.start.tzinfo else "time of day"
 
     def time(self, ms: int, *, seconds: bool = True) -> str:
@@ -67,12 +72,12 @@ class Clock:
         >>> Clock(None).time(90_000_000), Clock(dt.time(23, 30)).time(3_600_000, seconds=False)
         ('25:00:00', '00:30')
         """
-        s = (ms if self.start is None else (ms + self.offset_ms) % DAY_MS) // 1000
+        s = (ms + self.lead_in_ms if self.start is None else (ms + self.offset_ms) % DAY_MS) // 1000
         return f"{s // 3600:02}:{s // 60 % 60:02}" + (f":{s % 60:02}" if seconds else "")
 
     def day(self, ms: int) -> str:
         """The date, or the day's number from 1."""
-        days = (ms + self.offset_ms) // DAY_MS
+        days = (ms + (self.lead_in_ms if self.start is None else self.offset_ms)) // DAY_MS
         if isinstance(self.start, dt.datetime) and days <= (dt.date.max - self.start.date()).days:
             return (self.start.date() + dt.timedelta(days)).isoformat()
         return f"day {days + 1}"
@@ -86,7 +91,7 @@ class Clock:
         """The start, as far as it is known."""
         if self.start is None:
             return None
-        return self.moment(0) if isinstance(self.start, dt.datetime) else self.time(0)
+        return (self.moment if isinstance(self.start, dt.datetime) else self.time)(-self.lead_in_ms)
 
     def iso(self, ms: int) -> str | None:
         """ISO 8601, with the date and the offset from UTC if they are known."""

@@ -13,3 +13,20 @@ size_t batch_lead(cosen_lead_t *lead, const int16_t *samples_uv, uint32_t count,
     }
     return beats;
 }
+
+void batch_condition(uint16_t fs_hz, const int32_t *counts, size_t count, int16_t *samples_uv)
+{
+    const cosen_front_end_t microvolts = {fs_hz, 1000U, 0, 0};
+    cosen_conditioner_t conditioner;
+    size_t done = 0U;
+
+    cosen_conditioner_init(&conditioner, &microvolts);
+    for (uint64_t frame = 1U; done < count; frame++) {
+        const uint64_t due = ((frame * COSEN_FRAME_TICKS * fs_hz) + COSEN_TICK_HZ - 1U) / COSEN_TICK_HZ;
+        const size_t end = (due < count) ? (size_t)due : count;
+
+        cosen_conditioner_run(&conditioner, &counts[done], (uint32_t)(end - done), &samples_uv[done]);
+        cosen_conditioner_end_frame(&conditioner);
+        done = end;
+    }
+}

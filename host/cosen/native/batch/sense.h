@@ -12,4 +12,7 @@
 size_t batch_lead(cosen_lead_t *lead, const int16_t *samples_uv, uint32_t count,
                   cosen_sensed_t *records, int64_t *reported);
 
+/* The first stage alone, on a whole lead in microvolts. */
+void batch_condition(uint16_t fs_hz, const int32_t *counts, size_t count, int16_t *samples_uv);
+
 #endif

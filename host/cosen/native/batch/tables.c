@@ -3,24 +3,32 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void append(void *context, cosen_row_kind_t kind, const int64_t *fields, uint32_t count)
+bool batch_table_append(batch_table_t *table, const void *data, size_t bytes)
 {
-    batch_tables_t *tables = context;
-    batch_table_t *table = &tables->table[kind];
+    const size_t count = (bytes + (sizeof(int64_t) - 1U)) / sizeof(int64_t);
 
     if ((table->capacity - table->used) < count) {
         const size_t capacity = 2U * (table->capacity + count);
         int64_t *grown = realloc(table->fields, capacity * sizeof(int64_t));
 
         if (grown == NULL) {
-            tables->out_of_memory = true;
-            return;
+            return false;
         }
         table->fields = grown;
         table->capacity = capacity;
     }
-    memcpy(&table->fields[table->used], fields, count * sizeof(int64_t));
+    memcpy(&table->fields[table->used], data, bytes);
     table->used += count;
+    return true;
+}
+
+static void append(void *context, cosen_row_kind_t kind, const int64_t *fields, uint32_t count)
+{
+    batch_tables_t *tables = context;
+
+    if (!batch_table_append(&tables->table[kind], fields, count * sizeof(int64_t))) {
+        tables->out_of_memory = true;
+    }
 }
 
 const cosen_sink_t batch_tables_sink = append;

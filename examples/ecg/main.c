@@ -46,6 +46,7 @@ int main(void)
         return 2;
     }
     while (scanf("%" SCNd32, &sample) == 1) {
+        sample = (sample == INT16_MIN) ? COSEN_NO_SAMPLE : sample; /* WFDB's mark for none */
         cosen_pipeline_samples(&pipeline, &sample, 1U);
     }
     if (!feof(stdin)) {

@@ -151,7 +151,9 @@ def from_rows(
     from_ecg: bool = False,
 ) -> Analysis:
     """The analysis in the rows of a finished run on the intervals `x`."""
-    starts = np.cumsum(trace["hour"]["elapsed_ms"]) - trace["hour"]["elapsed_ms"] - lead_in_ms(trace)
+    starts = (
+        np.cumsum(trace["hour"]["elapsed_ms"]) - trace["hour"]["elapsed_ms"] - lead_in_ms(trace)
+    )
     hours = [
         Hour(*_tally(row), index=int(row["index"]), start_ms=int(start))
         for row, start in zip(trace["hour"], starts, strict=True)
@@ -159,7 +161,16 @@ def from_rows(
     total = trace["burden"][-1]
     count = int(total["intervals"])
     return Analysis(
-        *_tally(total), count, hours, episodes_in(trace), settings, trace, x, noisy, first_hour, from_ecg
+        *_tally(total),
+        count,
+        hours,
+        episodes_in(trace),
+        settings,
+        trace,
+        x,
+        noisy,
+        first_hour,
+        from_ecg,
     )
 
 

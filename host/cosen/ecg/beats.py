@@ -107,7 +107,9 @@ def to_counts(samples_mv: NDArray[np.floating]) -> Counts:
     scaled = np.multiply(samples_mv, 1000, dtype=np.float64)
     np.rint(scaled, out=scaled)
     if len(scaled) and not -_LARGEST_UV <= scaled.min() <= scaled.max() <= _LARGEST_UV:
-        scaled = np.where(np.isfinite(samples_mv), scaled.clip(-_LARGEST_UV, _LARGEST_UV), NO_SAMPLE)
+        scaled = np.where(
+            np.isfinite(samples_mv), scaled.clip(-_LARGEST_UV, _LARGEST_UV), NO_SAMPLE
+        )
     return np.asarray(scaled, dtype=np.int32)
 
 

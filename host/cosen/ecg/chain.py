@@ -155,7 +155,9 @@ def _judged(signal: Signal, times_ms: NDArray[np.int64]) -> Quality:
     resampler = Resampler(signal.fs_hz)
     fs_hz, blocks = resampler.fs_hz, map(resampler.feed, signal.blocks())
     parts, first, before = [], 0, np.empty(0)
-    for block in _regrouped(cast(Iterator[Floats], blocks), round(indices.WINDOW_S * fs_hz) * _WINDOWS_AT_ONCE):
+    for block in _regrouped(
+        cast(Iterator[Floats], blocks), round(indices.WINDOW_S * fs_hz) * _WINDOWS_AT_ONCE
+    ):
         block = faults.bridged(block, faults.runs(~np.isfinite(block)), fs_hz)
         parts.append(indices.judge_stretch(block, first, before, fs_hz, times_ms))
         first, before = first + len(block), block
@@ -201,7 +203,9 @@ def examine(signal: Signal, settings: Settings | None = None) -> Lead:
     return Lead(signal, duration_ms, whole, None, tuple(stretches), dict(settings or {}))
 
 
-def templates_at(signal: Signal, times_ms: Iterable[int], settings: Settings | None = None) -> dict[int, Floats | None]:
+def templates_at(
+    signal: Signal, times_ms: Iterable[int], settings: Settings | None = None
+) -> dict[int, Floats | None]:
     """`Sensor.template_mv` at each of these times since the first sample, in one pass."""
     fs_hz = signal.fs_hz
     sensor, waiting = Sensor(fs_hz, settings=settings), sorted(set(times_ms), reverse=True)
@@ -274,7 +278,9 @@ def _recording(lead: Lead) -> SensedRecording:
     )
 
 
-def from_samples(samples_mv: ArrayLike, fs_hz: float, name: str = "samples", settings: Settings | None = None) -> SensedRecording:
+def from_samples(
+    samples_mv: ArrayLike, fs_hz: float, name: str = "samples", settings: Settings | None = None
+) -> SensedRecording:
     """`from_signal` for a lead in memory, ready for `cosen.analyze`."""
     fs_hz = checked_rate(fs_hz)
     blocks, unit, doubts = calibrated(partial(in_blocks, as_lead(samples_mv)), "mV", fs_hz)

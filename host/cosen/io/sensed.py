@@ -24,4 +24,8 @@ def stream_in(found: Recording | ArrayLike) -> Records | None:
     if records is None or (lead := getattr(found, "lead", None)) is None:
         return records
     stream: Records = lead.beats.stream
-    return stream if np.count_nonzero(stream["interval_ms"]) == len(records) and len(stream) else records
+    return (
+        stream
+        if np.count_nonzero(stream["interval_ms"]) == len(records) and len(stream)
+        else records
+    )

@@ -10,7 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from cosen import icd
 from cosen._util.intervals import as_flags, as_intervals
-from cosen.analysis import Analysis, Episode, Label, Tally, detector_settings, episodes_in, from_rows
+from cosen.analysis import (
+    Analysis,
+    Episode,
+    Label,
+    Tally,
+    detector_settings,
+    episodes_in,
+    from_rows,
+)
 from cosen.ecg import Beats, Sensor
 from cosen.errors import InputError
 from cosen.findings import ALERTS, Alert, Finding, alerts_in, findings_in
@@ -74,7 +82,9 @@ class Stream:
         self.settings = resolve(detector_settings(detector) | settings)
         self.events: list[icd.Event] = []
         self.first_beat_ms: int | None = None
-        self._sensor = None if fs_hz is None else Sensor(fs_hz, settings=self.settings, decides=True)
+        self._sensor = (
+            None if fs_hz is None else Sensor(fs_hz, settings=self.settings, decides=True)
+        )
         self._pipeline = self._sensor.pipeline if self._sensor else Pipeline(self.settings)
         self._intervals_ms, self._noisy = array("I"), bytearray()
         self._clock_ms = 0.0  # the sum of the intervals as they were given
@@ -180,7 +190,10 @@ class Stream:
         if told != self._rows_told:
             told[lib.COSEN_ROW_LEAD_IN] = 0  # every time is counted from its end
             rows = trace_of(tables, told)
-        runs = [*(rows["labels"].tolist() if rows else ()), (recorder.run_label, recorder.run_count)]
+        runs = [
+            *(rows["labels"].tolist() if rows else ()),
+            (recorder.run_label, recorder.run_count),
+        ]
         runs[0] = runs[0][0], runs[0][1] - self._run_told
         self._run_told = recorder.run_count
         labels = np.repeat(np.array([run[0] for run in runs], np.uint8), [run[1] for run in runs])

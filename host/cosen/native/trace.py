@@ -31,7 +31,7 @@ def make_trace(fields: Mapping[int, ArrayLike]) -> Trace:
 
 
 def lead_in_ms(trace: Trace) -> int:
-    """The time before the first beat. Rows count from the first sample, and results from that beat."""
+    """The time from the first sample, where rows begin, to the first beat, where results do."""
     return int(trace["lead_in"]["duration_ms"].sum()) if "lead_in" in trace else 0
 
 

@@ -7,7 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cosen.reference import entropy, entropy_af, findings, icd, labels, rhythm, sixteen, timeline, trend
+from cosen.reference import (
+    entropy,
+    entropy_af,
+    findings,
+    icd,
+    labels,
+    rhythm,
+    sixteen,
+    timeline,
+    trend,
+)
 from cosen.reference.burden import Columns, burden, episodes
 from cosen.reference.entropy import Floats, Profile
 from cosen.reference.veto import Flags
@@ -83,7 +93,10 @@ def _in_time(
     ends = np.where(whole[[0, -1]] > settings["max_interval_ms"], labels.GAP, labels.UNJUDGED)
     label = np.concatenate((ends[:1], label, ends[1:])).astype(label.dtype)
     marks = findings.Marks(
-        *(np.pad(flags, 1, constant_values=name == "doubtful") for name, flags in marks._asdict().items())
+        *(
+            np.pad(flags, 1, constant_values=name == "doubtful")
+            for name, flags in marks._asdict().items()
+        )
     )
     rows = {"lead_in": {"duration_ms": whole[:1][whole[:1] > 0]}}
     rows["hour"], rows["burden"] = burden(whole[kept], label[kept], settings["hour_offset_ms"])
@@ -114,7 +127,11 @@ def _sensed(sensed: NDArray[Any] | None, x: Floats, noisy: Flags, beats: NDArray
 
 
 def _label(
-    x: Floats, usable: Flags, sensed: NDArray[Any] | None, settings: Mapping[str, Any], lead_in_ms: int
+    x: Floats,
+    usable: Flags,
+    sensed: NDArray[Any] | None,
+    settings: Mapping[str, Any],
+    lead_in_ms: int,
 ) -> labels.Labels:
     detector = settings["detector"]
     if detector == "monitor":

@@ -105,7 +105,10 @@ def with_asystoles(
     ends_ms = np.cumsum(x)
     longest: dict[int, tuple[float, int]] = {}
     for start_ms, end_ms in silences:
-        at, length_ms = int(np.searchsorted(ends_ms, start_ms, "right")), (end_ms or ends_ms[-1]) - start_ms
+        at, length_ms = (
+            int(np.searchsorted(ends_ms, start_ms, "right")),
+            (end_ms or ends_ms[-1]) - start_ms,
+        )
         if length_ms > longest.get(at, (0, 0))[0]:
             longest[at] = length_ms, start_ms
     paused = found["told_at"][found["kind"] == 4]

@@ -54,7 +54,10 @@ class _Event(NamedTuple):
 
 
 def run(
-    x: Floats, usable: Flags, settings: Mapping[str, Any], sensed: NDArray[Any] | None = None,
+    x: Floats,
+    usable: Flags,
+    settings: Mapping[str, Any],
+    sensed: NDArray[Any] | None = None,
     timeline: Timeline | None = None,
 ) -> dict[str, dict[str, NDArray[Any]]]:
     """The columns of the events ("icd"), of the veto at each beat ("veto"), and of the intervals

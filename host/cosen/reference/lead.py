@@ -20,12 +20,16 @@ def describe(
     return _beats(np.where(x == MISSING, NO_SAMPLE, x), fs_hz, sensitivity_uv, zone_ms)
 
 
-def of_counts(counts: ArrayLike, fs_hz: int, settings: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
+def of_counts(
+    counts: ArrayLike, fs_hz: int, settings: Mapping[str, Any]
+) -> dict[str, NDArray[Any]]:
     """`describe` for a lead in 32 bits, under the device's settings."""
     return _beats(counts, fs_hz, settings["sensitivity_uv"] or 50, 0)
 
 
-def _beats(counts: ArrayLike, fs_hz: int, sensitivity_uv: int, zone_ms: int) -> dict[str, NDArray[Any]]:
+def _beats(
+    counts: ArrayLike, fs_hz: int, sensitivity_uv: int, zone_ms: int
+) -> dict[str, NDArray[Any]]:
     x, _ = condition(counts, fs_hz)
     envelope = Envelope(x, fs_hz)
     morphology = Morphology(envelope.ticks, envelope.rest, zone_ms)

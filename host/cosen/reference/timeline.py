@@ -50,7 +50,9 @@ def of_intervals(x: Floats, settings: Mapping[str, Any]) -> Timeline:
     ends_ms = np.cumsum(x).astype(np.int64)
     long = (x >= settings["pause_ms"]) & bool(settings["pause_ms"])
     starts_ms = (ends_ms - x.astype(np.int64))[long]
-    return Timeline(0, 0, True, list(zip(starts_ms.tolist(), ends_ms[long].tolist(), strict=True)), [])
+    return Timeline(
+        0, 0, True, list(zip(starts_ms.tolist(), ends_ms[long].tolist(), strict=True)), []
+    )
 
 
 def of_records(x: Floats, stream: NDArray[Any], settings: Mapping[str, Any]) -> Timeline:
@@ -86,7 +88,9 @@ def _alerts(
             some.append((time_ms, None) if active else (some.pop()[0], time_ms))
 
     moved_ms = latest_ms = 0
-    for kind, time_ms, last_beat_ms in zip(kinds.tolist(), times_ms.tolist(), beat_ms.tolist(), strict=True):
+    for kind, time_ms, last_beat_ms in zip(
+        kinds.tolist(), times_ms.tolist(), beat_ms.tolist(), strict=True
+    ):
         latest_ms = time_ms = time_ms if kind == Report.BEAT else max(time_ms, latest_ms)
         if kind == Report.STILL:
             if pause_ms and time_ms - moved_ms >= pause_ms:

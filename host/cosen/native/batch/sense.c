@@ -22,10 +22,12 @@ void batch_condition(uint16_t fs_hz, const int32_t *counts, size_t count, int16_
 
     cosen_conditioner_init(&conditioner, &microvolts);
     for (uint64_t frame = 1U; done < count; frame++) {
-        const uint64_t due = ((frame * COSEN_FRAME_TICKS * fs_hz) + COSEN_TICK_HZ - 1U) / COSEN_TICK_HZ;
+        const uint64_t due =
+            ((frame * COSEN_FRAME_TICKS * fs_hz) + COSEN_TICK_HZ - 1U) / COSEN_TICK_HZ;
         const size_t end = (due < count) ? (size_t)due : count;
 
-        cosen_conditioner_run(&conditioner, &counts[done], (uint32_t)(end - done), &samples_uv[done]);
+        cosen_conditioner_run(&conditioner, &counts[done], (uint32_t)(end - done),
+                              &samples_uv[done]);
         cosen_conditioner_end_frame(&conditioner);
         done = end;
     }

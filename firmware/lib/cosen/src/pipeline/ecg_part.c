@@ -25,17 +25,27 @@ static void start_lead(cosen_pipeline_t *pipeline)
     (void)cosen_lead_start(config->lead, &config->front_end, &sensing);
 }
 
-static void take_block(cosen_pipeline_t *pipeline, const int32_t *counts, uint32_t count)
+/* Lets the pacer hear a record. False for a flat line that is only the pacer's own blanking. */
+static bool passes_pacer(cosen_pipeline_t *pipeline, const cosen_sensed_t *record)
 {
     const cosen_pacing_part_t *pacing = pipeline->config.pacing;
+
+    if (record->report == (uint8_t)COSEN_REPORT_NONE) {
+        pacing->sensed(&pipeline->pacing.pacer, record);
+    }
+    return (record->report != (uint8_t)COSEN_REPORT_LEAD_OFF) || !pipeline->pacing.pacer.in_burst ||
+           !pacing->blanks(&pipeline->pacing);
+}
+
+static void take_block(cosen_pipeline_t *pipeline, const int32_t *counts, uint32_t count)
+{
     cosen_counts_t block = {counts, count};
     const cosen_sensed_t *record = cosen_lead_record(pipeline->config.lead, &block);
 
     while (record != NULL) {
-        if ((pacing != NULL) && (record->report == (uint8_t)COSEN_REPORT_NONE)) {
-            pacing->sensed(&pipeline->pacing.pacer, record);
+        if ((pipeline->config.pacing == NULL) || passes_pacer(pipeline, record)) {
+            cosen_chain_record(&pipeline->chain, record);
         }
-        cosen_chain_record(&pipeline->chain, record);
         record = cosen_lead_record(pipeline->config.lead, &block);
     }
 }

@@ -52,7 +52,6 @@ static cosen_status_t check(const cosen_config_t *config)
     return status;
 }
 
-/* Clears the padding too, so that equal pipelines give equal snapshots. */
 static void clear(void *state, uint32_t size)
 {
     uint8_t *bytes = state;

@@ -5,12 +5,10 @@
 #include <stddef.h>
 
 #include "cosen/comparators.h"
-#include "cosen/pacer.h"
+#include "cosen/runner.h"
 #include "cosen/slider.h"
 #include "replay.h"
 #include "textbook.h"
-
-#define BLOCK_SAMPLES 32U
 
 typedef void (*step_t)(const uint32_t *input);
 
@@ -18,6 +16,7 @@ static const cosen_profile_t *profile;
 static float threshold; /* the profile's, as the textbook has it */
 static cosen_slider_t slider;
 static cosen_estimate_t estimate;
+static cosen_sense_t sense;
 
 /* Each symbol's size is that of the state which the caller of a module provides. */
 const uint8_t state_of_ring[sizeof(cosen_ring_t)] = {0};
@@ -38,6 +37,8 @@ const uint8_t state_of_lead[sizeof(cosen_lead_t)] = {0};
 const uint8_t state_of_findings[sizeof(cosen_findings_t)] = {0};
 const uint8_t state_of_pacer[sizeof(cosen_pacer_t)] = {0};
 const uint8_t state_of_device[sizeof(cosen_device_t)] = {0};
+const uint8_t state_of_pipeline[sizeof(cosen_pipeline_t)] = {0};
+const uint8_t state_of_recorder[sizeof(cosen_recorder_t)] = {0};
 const uint8_t state_of_runner[sizeof(cosen_runner_t)] = {0};
 
 void start_icd9(void)
@@ -102,59 +103,46 @@ void step_value(const uint32_t *input)
     (void)cosen_value_q12(&estimate);
 }
 
-/* Follows replay_start. What a listener does with an event is the application's cost, so the
- * runner's is taken off. */
-void start_beat(void)
-{
-    cosen_device_t *device = &replay_runner.device;
-
-    (void)cosen_device_init(device, device->config, device->detector, NULL);
-}
-
+/* Follows replay_start_live. */
 void step_beat(const uint32_t *input)
 {
-    cosen_device_beat(&replay_runner.device, *input);
+    cosen_pipeline_intervals(&replay_pipeline, input, NULL, 1U);
+}
+
+/* Follows replay_start_live. The input is the number of samples, the most that go into one call,
+ * and then the samples. */
+void step_samples(const uint32_t *input)
+{
+    const int32_t *counts = (const int32_t *)&input[2];
+
+    for (uint32_t at = 0U; at < input[0]; at += input[1]) {
+        const uint32_t left = input[0] - at;
+
+        cosen_pipeline_samples(&replay_pipeline, &counts[at], (left < input[1]) ? left : input[1]);
+    }
 }
 
 void start_trend(void)
 {
-    cosen_trend_init(&replay_runner.trend, &cosen_trend_defaults);
+    cosen_trend_init(&replay_trend, &cosen_trend_defaults);
 }
 
 void step_trend(const uint32_t *input)
 {
     cosen_trend_result_t result;
 
-    (void)cosen_trend_beat(&replay_runner.trend, *input, true, &result);
+    (void)cosen_trend_beat(&replay_trend, *input, true, &result);
 }
 
 void start_sense(void)
 {
-    (void)cosen_sense_init(&replay_lead.sense, &cosen_sense_defaults);
+    (void)cosen_sense_init(&sense, &cosen_sense_defaults);
 }
 
 /* The input is a sample. */
 void step_sense(const uint32_t *input)
 {
-    (void)cosen_sense_sample(&replay_lead.sense, (int16_t)*input);
-}
-
-/* Follows start_beat and replay_start_lead. The input is the number of samples in a second, and
- * then the samples, two to a word. They go through the whole device in blocks. */
-void step_second(const uint32_t *input)
-{
-    const int16_t *samples_uv = (const int16_t *)&input[1];
-    cosen_device_t *device = &replay_runner.device;
-
-    for (uint32_t at = 0U; at < input[0]; at += BLOCK_SAMPLES) {
-        const uint32_t left = input[0] - at;
-        cosen_samples_t block = {&samples_uv[at], (left < BLOCK_SAMPLES) ? left : BLOCK_SAMPLES};
-
-        while (cosen_lead_next(&replay_lead, &block)) {
-            cosen_device_sensed(device, &replay_lead.beat);
-        }
-        cosen_device_wait(device, cosen_lead_silence_ms(&replay_lead));
-    }
+    (void)cosen_sense_sample(&sense, (int16_t)*input);
 }
 
 /* The meter starts a new row here. */
@@ -179,14 +167,13 @@ uint32_t bench_result(void)
 
 /* A whole-system emulator starts at main, with a job written into the image: the number of
  * intervals, the intervals, and from word 256 the settings. */
-uint32_t bench_job[320] = {1U};
+uint32_t bench_job[384] = {1U};
 
 int main(void)
 {
     start_icd9();
     bench_run(step_slide, &bench_job[1], bench_job[0], 1U);
-    (void)replay_start((const int32_t *)&bench_job[256], NULL, 0U);
-    start_beat();
+    (void)replay_start_live((const int32_t *)&bench_job[256], 0U);
     bench_run(step_beat, &bench_job[1], bench_job[0], 1U);
     return 0;
 }

@@ -3,9 +3,12 @@
 import cosen
 import numpy as np
 import pytest
+from cosen.ecg.beats import to_counts
 from cosen.evaluation import datasets
+from cosen.native.pipeline import NO_SAMPLE, Pipeline
 from cosen.targets import open_target, unicorn
 from cosen.targets.arm.machine import INPUT, Machine
+from drawn_leads import eventful
 from strategies import rough_recording, rough_settings
 
 PARTS = 5  # so that the work can be shared between cores
@@ -60,3 +63,24 @@ def test_the_textbook_forms_do_the_same_job(profile, image):
             packed = int(2 * e.r_ms) << 14 | e.a << 7 | e.b << 1 | e.is_af
             assert machine.call("bench_result") == packed, step
     assert verdicts == {False, True}
+
+
+@pytest.mark.parametrize("settings", [{"trace": 1}, {"waveform": 0, "continuous": 0, "trend": 1}])
+def test_samples_and_records_give_the_rows_of_the_native_pipeline(target, settings):
+    """The lead lies on an offset of 300 mV, which steps, and it ends with a gap and a flat line."""
+    counts = to_counts(eventful(250)) + 300_000
+    counts[5000:] += 40_000
+    counts[-3000:-2000], counts[-2000:] = NO_SAMPLE, 1234
+    native = Pipeline(settings, 250)
+    native.samples(counts)
+    native.finish()
+    rows, (records, _) = native.trace(), native.new_records()
+    assert len(rows["icd"]) > 0
+    closing = records[records["interval_ms"] > 0]
+    for ours in (
+        target.run_samples(counts, 250, settings),
+        target.run(closing["interval_ms"], settings, noisy=closing["noisy"], sensed=records),
+    ):
+        assert {kind: r.tolist() for kind, r in ours.items()} == {
+            kind: r.tolist() for kind, r in rows.items()
+        }

@@ -57,9 +57,8 @@ class Meter(Machine):
             raise SetupError("this version of Unicorn refused the cycle counter")
 
     def start_beat(self, settings: Mapping[str, Any]) -> None:
-        """Start a device for step_beat."""
+        """Start a pipeline for step_beat."""
         self.start_runner(settings)
-        self.call("start_beat")
 
     def count(self, step: str, inputs: NDArray[np.integer]) -> Counts:
         """Run a step of firmware/bench on each element, or each row, of `inputs`."""

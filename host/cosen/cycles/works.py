@@ -17,6 +17,7 @@ from cosen.native import lib
 from cosen.native.settings import table
 
 _TEXTBOOK_WINDOWS = 500  # spread evenly over the recording; each costs as much as 200 of ours
+_CALL_SAMPLES = 8
 _ANY_WORD = between(0, 2**32 - 1)
 _ANY_INTERVAL = between(1, 65535)  # as in the search; a longer gap adds a step for each hour
 
@@ -29,6 +30,12 @@ def state_in_use(settings: Mapping[str, Any]) -> list[str]:
     if lib.cosen_detector_is_sixteen(number):
         return ["sixteen"]
     return ["entropy_af"] if settings["detector"].startswith("entropy") else ["rhythm"]
+
+
+def in_steps(lead: leads.Lead, length: int) -> Series:
+    """The input of step_samples: a row for each `length` samples."""
+    rows = lead.samples_uv[: len(lead.samples_uv) // length * length].reshape(-1, length)
+    return np.c_[np.tile([length, _CALL_SAMPLES], (len(rows), 1)), rows]
 
 
 @dataclass(frozen=True)
@@ -118,13 +125,9 @@ class Bench:
         return Sample(recorded, found, bound=bound)
 
     def second(self, settings: Mapping[str, Any], lead: leads.Lead) -> Sample:
-        """Each second of a lead, through sensing, the waveform's checks and the device."""
-        samples_uv, fs_hz = lead
-        seconds = samples_uv[: len(samples_uv) // fs_hz * fs_hz].reshape(-1, fs_hz)
-        words = np.pad(seconds.astype("<i2"), ((0, 0), (0, fs_hz % 2))).view("<u4")
-        self.meter.start_beat(settings)
-        self.meter.call("replay_start_lead", fs_hz)
-        counts = self.meter.count("step_second", np.c_[np.full(len(words), fs_hz), words])
+        """Each second of a lead, through the whole pipeline."""
+        self.meter.start_runner(settings, fs_hz=lead.fs_hz)
+        counts = self.meter.count("step_samples", in_steps(lead, lead.fs_hz))
         stages = {name: Sample(rows.astype(np.int64)) for name, rows in counts.by_module.items()}
         return Sample(counts.total, stages=dict(sorted(stages.items())))
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen.errors import TargetError
 from cosen.native import lib
+from cosen.native.pipeline import Counts
 from cosen.native.sensed import Records
 from cosen.native.trace import Trace, make_trace
 from cosen.targets.arm.image import bench_image
@@ -44,7 +44,7 @@ class UnicornTarget(Target):
             chunk = intervals_ms[start : start + _CHUNK]
             machine.write(INPUT, chunk, "<u4")
             machine.write(flags, noisy[start : start + _CHUNK], "u1")
-            machine.call("cosen_runner_replay", "replay_runner", INPUT, flags, len(chunk))
+            machine.call("cosen_pipeline_intervals", "replay_pipeline", INPUT, flags, len(chunk))
             progress(len(chunk))
         return self._finish()
 
@@ -55,31 +55,24 @@ class UnicornTarget(Target):
         for start in range(0, len(records), _CHUNK):
             chunk = records[start : start + _CHUNK]
             self._machine.write(INPUT, chunk.view(np.uint8), "u1")
-            self._machine.call("cosen_runner_replay_sensed", "replay_runner", INPUT, len(chunk))
-            progress(len(chunk))
+            self._machine.call("cosen_pipeline_records", "replay_pipeline", INPUT, len(chunk))
+            progress(int(np.count_nonzero(chunk["interval_ms"])))
         return self._finish()
 
-    def _sense(self, samples_uv: NDArray[np.int16], fs_hz: int, settings: dict[str, Any]) -> Trace:
-        machine, states = self._machine, ("replay_runner", "replay_lead")
-        self._start(settings)
-        if machine.call("replay_start_lead", fs_hz):
-            raise TargetError(f"the {machine.image.core} code refused a lead at {fs_hz} Hz")
-        for start in range(0, len(samples_uv), _SAMPLES):
-            chunk = samples_uv[start : start + _SAMPLES]
-            machine.write(INPUT, chunk, "<i2")
-            machine.call("cosen_runner_samples", *states, INPUT, len(chunk))
-        machine.call("cosen_runner_finish_lead", *states)
-        return self._rows()
+    def _samples(self, counts: Counts, fs_hz: int, settings: dict[str, Any]) -> Trace:
+        self._start(settings, fs_hz)
+        for start in range(0, len(counts), _SAMPLES):
+            chunk = counts[start : start + _SAMPLES]
+            self._machine.write(INPUT, chunk, "<i4")
+            self._machine.call("cosen_pipeline_samples", "replay_pipeline", INPUT, len(chunk))
+        return self._finish()
 
-    def _start(self, settings: dict[str, Any]) -> None:
+    def _start(self, settings: dict[str, Any], fs_hz: int = 0) -> None:
         self._fields = {kind: [] for kind in range(lib.COSEN_ROW_KINDS)}
-        self._machine.start_runner(settings, _TABLE_FIELDS)
+        self._machine.start_runner(settings, _TABLE_FIELDS, fs_hz)
 
     def _finish(self) -> Trace:
-        self._machine.call("cosen_runner_finish", "replay_runner")
-        return self._rows()
-
-    def _rows(self) -> Trace:
+        self._machine.call("cosen_recorder_finish", "replay_recorder", "replay_pipeline")
         self._empty_tables()
         return make_trace({kind: np.concatenate(parts) for kind, parts in self._fields.items()})
 

@@ -11,7 +11,7 @@ from cosen.native.settings import table
 from cosen.targets.arm.image import RAM_START, Image
 
 _FLASH_BYTES = 256 << 10
-_RAM_BYTES = 16 << 10
+_RAM_BYTES = 32 << 10
 _RETURN = _FLASH_BYTES - 2  # a call has ended when it gets here
 
 # Memory that no board has, for what the host exchanges with the program.
@@ -75,11 +75,18 @@ class Machine:
     def restore(self, memory: bytes) -> None:
         self.engine.mem_write(RAM_START, memory)
 
-    def start_runner(self, settings: Mapping[str, Any], table_fields: int = 0) -> None:
-        """Start `replay_runner`. Each kind of row gets that many fields of OUTPUT, if any."""
+    def start_runner(
+        self, settings: Mapping[str, Any], table_fields: int = 0, fs_hz: int = 0
+    ) -> None:
+        """Start `replay_pipeline`, for samples in uV at `fs_hz` or else for intervals.
+
+        Each kind of row gets `table_fields` of OUTPUT. With none, the pipeline has no listener.
+        """
         self.write(INPUT, setting_numbers(settings), "<i4")
-        if self.call("replay_start", INPUT, OUTPUT if table_fields else 0, table_fields):
-            raise TargetError(f"the {self.image.core} code refused the settings")
+        start = "replay_start" if table_fields else "replay_start_live"
+        if self.call(start, INPUT, fs_hz, OUTPUT, table_fields):
+            refused = f"these settings with a lead at {fs_hz} Hz" if fs_hz else "the settings"
+            raise TargetError(f"the {self.image.core} code refused {refused}")
 
 
 def setting_numbers(settings: Mapping[str, Any]) -> list[int]:

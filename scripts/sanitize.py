@@ -54,6 +54,7 @@ TESTS = {
         "heart/test_closed_loop.py::test_backup_pacing_gives_way_when_the_heart_returns",
     ),
     "ecg": (
+        "ecg/test_classifier.py",
         "ecg/test_sensing.py",
         "ecg/test_morphology.py",
         "ecg/test_waveform_checks.py",

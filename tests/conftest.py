@@ -3,6 +3,7 @@
 The fixtures skip with advice, or fail when COSEN_STRICT=1.
 """
 
+import importlib.util
 import os
 import shutil
 from pathlib import Path
@@ -71,6 +72,14 @@ def tool():
         return shutil.which(name) or _missing(f"{name} is not on PATH: scripts/test installs it")
 
     return find
+
+
+@pytest.fixture(scope="session")
+def train():
+    """scripts/train.py as a module, which needs PyTorch."""
+    if not importlib.util.find_spec("torch"):
+        _missing("PyTorch is missing: run `pip install -e '.[train]'`")
+    return importlib.import_module("train")
 
 
 @pytest.fixture(scope="session")

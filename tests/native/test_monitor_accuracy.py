@@ -103,7 +103,7 @@ def percent(share, digits):
     ("column", "name", "records"), [(0, "afdb", 25), (1, "mitdb", 48), (2, "nsrdb", 18)]
 )
 def test_the_test_sets_give_the_figures_in_the_docs(data, column, name, records):
-    """Not for choosing between models: `scripts/train_monitor.py --validate` is for that."""
+    """Not for choosing between models: `scripts/train.py monitor --validate` is for that."""
     data(name)
     detector = af.built_in("monitor")
     recordings = (af.without_af(cosen.read(path)) for path in datasets.records(name))

@@ -1,29 +1,35 @@
 """The monitor, a whole run at a time: plain matrices where the C streams packed words."""
 
-import json
 from collections.abc import Mapping
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cosen.reference import network
 from cosen.reference.labels import AF, GAP, NOT_AF, UNJUDGED, Labels, stretches
 from cosen.reference.monitor_features import BLOCK, Integers, features, moving_average
 
 Weights = Mapping[str, NDArray[np.int64]]
 
-WEIGHTS_FILE = Path(__file__).with_name("monitor_weights.json")
-WEIGHTS_FORMAT = 1
+WEIGHTS_FILE = network.weights_file("monitor")
+WEIGHTS_FORMAT = network.WEIGHTS_FORMAT
 LOOK_AHEAD = 7  # blocks
+
+
+def as_weights(layers: network.Layers) -> Weights:
+    """A matrix has a row for each input. The layer "limit" has biases alone: the limits."""
+    weights = {"limit": layers["limit"].biases}
+    for name in "beat", "block", "evidence", "head":
+        weights |= {name: layers[name].weights.T, f"{name}_bias": layers[name].biases}
+    return weights | {"score": layers["score"].weights[0], "score_bias": layers["score"].biases[0]}
 
 
 @cache
 def trained() -> Weights:
-    """The weights that scripts/train_monitor.py wrote. A matrix has a row for each input."""
-    stored = json.loads(WEIGHTS_FILE.read_text(encoding="utf-8"))
-    return {name: np.array(values, np.int64) for name, values in stored["weights"].items()}
+    """The weights that the library is shipped with."""
+    return as_weights(network.layers_of("monitor"))
 
 
 def _sums(weights: Weights, name: str, *inputs: NDArray[Any]) -> NDArray[np.float32]:

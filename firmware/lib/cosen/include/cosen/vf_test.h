@@ -52,7 +52,7 @@ typedef struct {
     int16_t bias_q3;
 } cosen_vf_model_t;
 
-/* Fitted by scripts/train_vf_test.py. */
+/* The weights of release 0.2.0. */
 extern const cosen_vf_model_t cosen_vf_model;
 
 /* Measures the newest COSEN_VF_TICKS. */

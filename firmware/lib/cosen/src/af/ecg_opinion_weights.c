@@ -1,8 +1,8 @@
-/* Written by scripts/train_rhythm.py: do not edit. */
+/* Written by scripts/train.py: do not edit. */
 #include "rhythm_parts.h"
 
 /* clang-format off */
-static const int8_t weights[] = {
+static const int8_t ecg_opinion_hidden_weights[] = {
     29, 20, 4, 10, -2, 21, -20, -59, 9, -1, 16, -17, -54, -4, -4, -124, -25, -95, 22, -116,
     -22, 56, 73, 24, 47, 52, 79, 72, 20, 37, 23, 119, -53, 29, 80, -10, -80, 17, -10, -22,
     -27, -25, -12, -4, -5, -61, -31, -13, 2, 8, -100, -55, 60, 45, -9, 0, 7, 26, -4, 5, -12,
@@ -16,14 +16,21 @@ static const int8_t weights[] = {
     77, -43, 8, -2, 23, -7, -34, 14, -20, -57, -1, 21, 25, -16, -110, -30, -4, 80, 5, 69, -45,
     -53, -118,
 };
-static const int32_t biases[] = {
+
+static const int32_t ecg_opinion_hidden_biases[] = {
     19237, -20875, 11894, 25412, 7262, -24755, -25300, -16171, -33233, -5784, 20551, 19810,
 };
-static const int16_t shares[] = {
+
+static const int8_t ecg_opinion_output_weights[] = {
     18, -13, 4, -10, 11, -7, 14, -8, 6, -13, 7, -12,
 };
 
-const network_t cosen_ecg_opinion_network = {
-    weights, biases, shares, -11885, 19U, 12U,
+static const int32_t ecg_opinion_output_biases[] = {
+    -11885,
 };
+
+const network_t cosen_ecg_opinion_network = {{
+    {ecg_opinion_hidden_weights, ecg_opinion_hidden_biases, 19U, 12U, 3U},
+    {ecg_opinion_output_weights, ecg_opinion_output_biases, 12U, 1U, 0U},
+}};
 /* clang-format on */

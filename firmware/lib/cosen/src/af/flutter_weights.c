@@ -1,8 +1,8 @@
-/* Written by scripts/train_rhythm.py: do not edit. */
+/* Written by scripts/train.py: do not edit. */
 #include "rhythm_parts.h"
 
 /* clang-format off */
-static const int8_t weights[] = {
+static const int8_t flutter_hidden_weights[] = {
     -23, -117, -9, -2, 11, -1, -44, 15, -58, -15, 16, 19, 55, -59, 23, 29, 5, -12, -21, -42,
     -11, 119, 76, 7, 11, -11, 3, 50, -66, 37, -35, 20, 44, -13, -77, -101, 122, 76, 30, -13,
     -60, 36, 27, 19, 5, -10, -35, -10, -61, -21, 33, -123, 52, 14, -17, -45, -68, 81, -113,
@@ -17,14 +17,21 @@ static const int8_t weights[] = {
     59, -126, 32, -27, 36, -26, -13, -2, 30, -12, -20, -11, -3, 65, -52, -34, 125, -83, 37,
     -20, -23, -126, 82, 44, 34, 10, 58, -48,
 };
-static const int32_t biases[] = {
+
+static const int32_t flutter_hidden_biases[] = {
     27922, -25380, 40035, 22410, 21491, -21270, 13770, 22296, 5468, -10918, -17310, 5902,
 };
-static const int16_t shares[] = {
+
+static const int8_t flutter_output_weights[] = {
     10, -21, 17, -8, 26, -29, 55, -13, 15, -24, 40, -14,
 };
 
-const network_t cosen_flutter_network = {
-    weights, biases, shares, -13216, 21U, 12U,
+static const int32_t flutter_output_biases[] = {
+    -13216,
 };
+
+const network_t cosen_flutter_network = {{
+    {flutter_hidden_weights, flutter_hidden_biases, 21U, 12U, 3U},
+    {flutter_output_weights, flutter_output_biases, 12U, 1U, 0U},
+}};
 /* clang-format on */

@@ -1,4 +1,4 @@
-/* Written by scripts/train_monitor.py: do not edit. */
+/* Written by scripts/train.py: do not edit. */
 #include "monitor_model.h"
 
 /* clang-format off */

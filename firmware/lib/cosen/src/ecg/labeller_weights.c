@@ -1,8 +1,8 @@
-/* Written by scripts/train_rhythm.py: do not edit. */
+/* Written by scripts/train.py: do not edit. */
 #include "morphology_parts.h"
 
 /* clang-format off */
-static const int8_t weights[] = {
+static const int8_t labeller_hidden_weights[] = {
     -34, 51, -15, 16, 47, 1, -23, -32, 6, 46, 78, 29, 27, 30, 39, -125, 5, 5, 28, -20, -25, 2,
     -4, 18, -73, -13, 11, -9, 6, -31, 30, -6, 28, -6, 126, 35, -35, 28, -17, 11, 1, 45, 18,
     13, 33, -4, 5, 16, 124, -34, -14, -5, -123, 125, -15, 13, 9, -7, 25, 0, -8, -18, 69, -18,
@@ -16,14 +16,21 @@ static const int8_t weights[] = {
     8, 30, -6, -31, 9, -10, -14, -5, -105, -6, -45, -7, 12, 125, -49, -21, -57, 23, 12, 0,
     -12, 3,
 };
-static const int32_t biases[] = {
+
+static const int32_t labeller_hidden_biases[] = {
     -18365, 1723, -26431, -16976, -1864, 16608, -15390, 7412, 25396, 6704, 34697, 13554,
 };
-static const int16_t shares[] = {
+
+static const int8_t labeller_output_weights[] = {
     35, -43, 26, -46, 59, -50, 43, -48, 16, -25, 20, -36,
 };
 
-const network_t cosen_labeller_network = {
-    weights, biases, shares, 7699, 19U, 12U,
+static const int32_t labeller_output_biases[] = {
+    7699,
 };
+
+const network_t cosen_labeller_network = {{
+    {labeller_hidden_weights, labeller_hidden_biases, 19U, 12U, 3U},
+    {labeller_output_weights, labeller_output_biases, 12U, 1U, 0U},
+}};
 /* clang-format on */

@@ -1,4 +1,4 @@
-/* Written by scripts/train_vf_test.py: do not edit. */
+/* The weights of release 0.2.0, which host/cosen/reference/vf_weights.json holds too. */
 #include "cosen/vf_test.h"
 
 /* clang-format off */

@@ -1,23 +1,36 @@
-/* What the small trained decisions share: features on a logarithmic scale, and a network with one
- * hidden layer that weighs them. Not part of the public interface. */
+/* The integer layers that the trained networks are made of, and helpers for their features. Not
+ * part of the public interface. */
 #ifndef COSEN_NETWORK_H
 #define COSEN_NETWORK_H
 
 #include <stdint.h>
 
+#include "cosen/internal/layer.h"
 #include "unsigned.h"
 
 #define NETWORK_MOST_INPUTS 24U
 #define NETWORK_MOST_UNITS 16U
 #define OCTAVE 256 /* what cosen_log2_q8 adds when its argument doubles */
 
+/* One unit's sum, before its shift. */
+int32_t cosen_unit_sum(const cosen_layer_t *layer, uint32_t unit, const int16_t *inputs);
+
+/* A fully connected layer with a ReLU, whose outputs saturate at INT16_MAX. */
+void cosen_dense_relu(const cosen_layer_t *layer, const int16_t *inputs, int16_t *outputs);
+
+/* One column of a convolution that treats a signal and its negative alike.
+ *
+ * Each value has an even part, which stays when the signal is negated, and an odd part, which
+ * changes sign. The first half of a unit's weights and its bias act on the even inputs, and the
+ * second half on the odd. The unit takes the ReLU of the two sums added and of the two subtracted:
+ * its responses to the signal and to its negative. Their sum is its even output, and their
+ * difference its odd one. */
+void cosen_mirrored_relu(const cosen_layer_t *layer, const int16_t *even_inputs,
+                         const int16_t *odd_inputs, int16_t *even_outputs, int16_t *odd_outputs);
+
+/* A network of 8-bit features with one hidden layer and one output. */
 typedef struct {
-    const int8_t *weights; /* `inputs` for the first unit, then for the second, and so on */
-    const int32_t *biases; /* of the units, within +-2^20 */
-    const int16_t *shares; /* of the units in the result, within +-500 */
-    int32_t bias;          /* of the result, within +-2^24 */
-    uint8_t inputs;
-    uint8_t units;
+    cosen_layer_t layer[2];
 } network_t;
 
 /* Log-odds, in the units of the monitor's score. */

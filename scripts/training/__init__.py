@@ -1,0 +1,1 @@
+"""Training of every network in the library. scripts/train.py is the command."""

@@ -1,0 +1,1 @@
+"""What the rhythm classifier learns from, and its network."""

@@ -1,0 +1,1 @@
+"""What the AF detector learns from, and its network."""

@@ -1,1 +1,0 @@
-"""What scripts/train_vf_test.py is made of."""

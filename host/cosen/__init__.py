@@ -7,6 +7,7 @@ from cosen._util import moved
 from cosen._util.version import __version__ as __version__
 from cosen.analysis import DETECTORS, Analysis, Episode, Hour, Label, analyze, detect
 from cosen.analysis.cohort import analyze_many
+from cosen.analysis.frames import to_frame
 from cosen.analysis.scores import score
 from cosen.errors import CosenError, InputError, SetupError, TargetError
 from cosen.findings import Alert, Finding, Findings
@@ -55,10 +56,11 @@ __all__ = [
     "read",
     "score",
     "sliding",
+    "to_frame",
     "verify",
 ]
 
-_LOADED_ON_USE = ("ecg", "entropy", "heart", "icd", "reference", "sixteen", "trend")
+_LOADED_ON_USE = ("ecg", "entropy", "heart", "icd", "reference", "review", "sixteen", "trend")
 
 
 def __getattr__(name: str) -> ModuleType:

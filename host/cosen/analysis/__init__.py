@@ -1,9 +1,9 @@
 """AF labels, burden and episodes of a recording, from any target."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,8 +16,12 @@ from cosen.native.methods import within
 from cosen.native.settings import resolve, table
 from cosen.native.trace import Trace, lead_in_ms
 from cosen.reading import Source, opened, sensed_in, stream_in, unpack
+from cosen.review import edits as edits_file
 from cosen.targets import Progress, Target
 from cosen.targets.native import NativeTarget
+
+if TYPE_CHECKING:
+    from cosen.analysis.reviewed import Review
 
 DETECTORS = table()["detector"].choices
 DEFAULT_DETECTOR: str = resolve()["detector"]
@@ -72,6 +76,8 @@ class Analysis(Tally):
 
     An ECG is covered from its first sample to its last, whether or not there are beats. Times still
     count from the first beat, so what comes before that has a negative time.
+
+    With `edits=`, all of it is as reviewed, and `review.automatic` is the result without them.
     """
 
     intervals: int
@@ -83,6 +89,8 @@ class Analysis(Tally):
     noisy: NDArray[np.bool_] = field(repr=False, compare=False)
     first_hour: int = field(default=0, repr=False)  # of the day, in which the recording starts
     from_ecg: bool = field(default=False, repr=False)
+    name: str = field(default="", repr=False, compare=False)  # the recording's, if it has one
+    review: "Review | None" = field(default=None, repr=False, compare=False)
 
     @property
     def lead_in_ms(self) -> int:
@@ -100,6 +108,19 @@ class Analysis(Tally):
         runs = self.trace["labels"]
         return np.repeat(runs["label"].astype(np.uint8), runs["count"])
 
+    def to_frame(self, rows: str = "intervals") -> Any:
+        """A pandas table with a row for each of the "intervals", "hours", "days", "episodes" or
+        "findings". With "recordings" it is one row of totals."""
+        from cosen.analysis import frames  # late: it imports this module
+
+        return frames.of_analysis(self, rows)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw every interval with AF and the findings, and return the matplotlib axes."""
+        from cosen.analysis import plots  # late: it imports this module
+
+        return plots.tachogram(self, ax)
+
 
 def analyze(
     source: Source,
@@ -108,17 +129,20 @@ def analyze(
     target: Target | None = None,
     noisy: ArrayLike | None = None,
     progress: Progress | None = None,
+    edits: edits_file.EditsSource | None = None,
     **settings: Any,
 ) -> Analysis:
     """Run a recording, its path, or intervals in ms through the device.
 
     `settings` are the device's named settings, such as `mode="hourly"` or `min_episode_ms=360_000`.
-    A recording's start time puts the hours on the clock.
+    A recording's start time puts the hours on the clock. `edits` are a reviewer's: the path of the
+    file that the report's page saves, or its content.
 
     >>> analyze([800] * 120, "holter12").af_burden
     0.0
     """
     settings = detector_settings(detector) | settings
+    edits = None if edits is None else edits_file.load(edits)
     source = opened(source, settings if noisy is None else None)
     x, noisy = unpack(source, noisy)
     stream, first_hour = stream_in(source), 0
@@ -132,7 +156,14 @@ def analyze(
         x, settings, noisy=noisy, sensed=stream, progress=progress
     )
     from_ecg = stream is not None and bool(settings["waveform"])
-    return from_rows(trace, settings, x, noisy, first_hour % 24, from_ecg)
+    analysis = from_rows(trace, settings, x, noisy, first_hour % 24, from_ecg)
+    if isinstance(source, Recording):
+        analysis = replace(analysis, name=source.name)
+    if edits is None:
+        return analysis
+    from cosen.analysis.reviewed import reviewed  # late: it imports this module
+
+    return reviewed(analysis, source, edits)
 
 
 def detector_settings(detector: str | Profile | None) -> dict[str, Any]:

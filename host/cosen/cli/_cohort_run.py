@@ -31,7 +31,11 @@ class CohortRun:
         """The result of `work` for each input's number, unless an earlier run left it."""
         try:
             checkpoint = Checkpoint(self._folder, self._job)
-            entries = [checkpoint.entry(path) for path in self._paths]
+            # A reviewed recording is always done anew, since its edits may have changed.
+            entries = [
+                None if self._files.edits_of(number) else checkpoint.entry(path)
+                for number, path in enumerate(self._paths)
+            ]
         except InputError:  # A run needs no cache; it only cannot be resumed without one.
             entries = [None] * len(self._paths)
         results: dict[int, Summary | InputError] = {

@@ -18,6 +18,7 @@ from cosen.report import terminal
 from cosen.report.files import Files, is_report
 from cosen.report.model import Report, refuse_if_short
 from cosen.report.summary import Cohort, Summary, summarise
+from cosen.review.edits import SUFFIX, beside
 from cosen.targets import Progress, Target, open_target
 
 _DEFAULTS = resolve()
@@ -50,6 +51,14 @@ _DEFAULTS = resolve()
     help="Save hours, episodes and findings; for a cohort, its recordings.",
 )
 @click.option("--annotations", metavar="PATH", help="Save the episodes as WFDB rhythm annotations.")
+@click.option(
+    "--edits",
+    type=click.Path(path_type=Path),
+    metavar="PATH",
+    help="Apply a reviewer's edits, as the web page saves them: a file, or a folder that has "
+    f"NAME{SUFFIX} for each recording. A cohort takes those beside its recordings.",
+)
+@click.option("--no-edits", is_flag=True, help="Leave out the edits beside a cohort's recordings.")
 @options.json_option
 def command(
     inputs: tuple[str, ...],
@@ -64,6 +73,8 @@ def command(
     csv: str | None,
     annotations: str | None,
     as_json: bool,
+    edits: Path | None = None,
+    no_edits: bool = False,
 ) -> int:
     """Report AF burden and episodes, pauses, runs and rates, the gravest finding first.
 
@@ -75,17 +86,20 @@ def command(
     resolve(settings)  # a bad setting is one error, not one for each recording
     named = set(map(Path, inputs))
     paths = [path for path in find(inputs) if path in named or not is_report(path)]
+    paths = [path for path in paths if not path.name.endswith(SUFFIX)]  # as a wildcard gives them
     if not paths:
         raise InputError(f"there are no recordings in {', '.join(inputs)}")
     many = len(paths) > 1 or any(path.is_dir() for path in named - set(paths))
     detailed = int(not many or html is not None)  # these two would be most of a batch's time
     settings = {"therapy": detailed, "trend": detailed} | settings
-    files = Files(paths, many=many, html=html, csv=csv, annotations=annotations)
+    reviews = _edits_files(paths, many, edits, no_edits)
+    files = Files(paths, many=many, html=html, csv=csv, annotations=annotations, edits=reviews)
 
     with open_target(on, board) as target:
 
         def job(number: int) -> Summary:
-            report = _report(paths[number], read(paths[number], **reading), target, settings)
+            recording = read(paths[number], **reading)
+            report = _report(paths[number], recording, target, settings, reviews[number])
             files.save_recording(number, report)
             return summarise(report)
 
@@ -98,7 +112,7 @@ def command(
         else:
             recording = read(paths[0], **reading)
             with options.progress_bar(recording.name, len(recording.intervals_ms)) as progress:
-                report = _report(paths[0], recording, target, settings, progress)
+                report = _report(paths[0], recording, target, settings, reviews[0], progress)
             files.save_recording(0, report)
             cohort, text = Cohort(paths, [summarise(report)]), terminal.describe(report)
             files.save_cohort(cohort)
@@ -114,6 +128,30 @@ def command(
     return 2 if cohort.failures else 0
 
 
+def _edits_files(
+    paths: list[Path], many: bool, given: Path | None, no_edits: bool
+) -> list[Path | None]:
+    """For each recording, the file of its edits if it has one."""
+    if no_edits:
+        if given:
+            raise InputError("--edits and --no-edits contradict each other")
+        return [None] * len(paths)
+    if given and not given.is_dir():
+        if len(paths) > 1:
+            raise InputError(f"several recordings need a folder of edits, which {given} is not")
+        return [given]
+    found = [beside(path, given) for path in paths]
+    if given and not any(found):
+        raise InputError(
+            f"{given} has no edits for these recordings, such as {paths[0].name}{SUFFIX}"
+        )
+    if many or given:
+        return found
+    if found[0]:
+        options.complain(f"{found[0]} is not applied: --edits applies it", "warning")
+    return [None]
+
+
 def _to_ms(seconds: float | None) -> int | None:
     most_s = table()["min_episode_ms"].most // 1000
     if seconds is not None and not (math.isfinite(seconds) and 0 <= seconds <= most_s):
@@ -126,10 +164,12 @@ def _report(
     recording: Recording,
     target: Target,
     settings: dict[str, Any],
+    edits: Path | None,
     progress: Progress | None = None,
 ) -> Report:
     try:
-        analysis = analyze(recording, target=target, progress=progress, **settings)
+        recording = recording.under(settings)
+        analysis = analyze(recording, target=target, progress=progress, edits=edits, **settings)
         refuse_if_short(analysis)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error

@@ -65,6 +65,12 @@ class Pipeline:
         if lib.batch_pipeline_start(self.batch, config):
             raise InputError(f"the library refused a lead at {fs_hz} Hz")
 
+    def give_labels(self, labels: NDArray[np.uint8]) -> None:
+        """Before any input: take a label for each interval from these, in place of the detector."""
+        self._labels = pointer(labels)
+        self._given = ffi.new("batch_labels_t *", {"labels": self._labels, "count": len(labels)})
+        lib.batch_give_labels(self.state, self._given)
+
     def samples(self, counts: Counts) -> None:
         lib.cosen_pipeline_samples(self.state, pointer(counts), len(counts))
 

@@ -22,17 +22,29 @@ def encode(report: Report) -> bytes:
 
 def encode_all(report: Report) -> bytes:
     """As `encode`, and for an ECG also each beat, with `[` and `]` around a waveform like VF."""
+    return _file(report, _everything(report, with_beats=report.lead is not None))
+
+
+def encode_reviewed(report: Report) -> tuple[bytes, bytes]:
+    """The reviewed result and the automatic one. Both have their beats if any beat was edited."""
+    if not any(edit.kind == "beat" for edit in report.edits):
+        return encode(report), encode(report.automatic)
+    after, before = (_file(one, _everything(one, True)) for one in (report, report.automatic))
+    return after, before
+
+
+def _everything(report: Report, with_beats: bool) -> list[_Mark]:
     recording, marks = report.recording, _rhythms(report)
-    if report.lead is not None:
+    if with_beats and len(recording.intervals_ms):
         sensed = (
             ["N"] * len(recording.intervals_ms) if recording.symbols is None else recording.symbols
         )
         for ms, symbol in zip(report.beats_ms.tolist(), ["Q", *sensed], strict=True):
-            marks.append((round(_sample(report, ms)), SYMBOLS.index(symbol), ""))
+            marks.append((round(_sample(report, ms)), SYMBOLS.index(symbol or "N"), ""))
     for vf in report.analysis.findings.vf:
         for ms, symbol in ((vf.start_ms, "["), (vf.start_ms + vf.duration_ms, "]")):
             marks.append((_just_after(report, ms), SYMBOLS.index(symbol), ""))
-    return _file(report, sorted(marks, key=lambda mark: mark[0]))
+    return sorted(marks, key=lambda mark: mark[0])
 
 
 def _rhythms(report: Report) -> list[_Mark]:

@@ -34,7 +34,10 @@ class Place:
 
 
 class Files:
-    """The reports to save for these inputs. Making one checks the names and creates the folders."""
+    """The reports to save for these inputs. Making one checks the names and creates the folders.
+
+    `edits` has the edits file of each input that was reviewed.
+    """
 
     def __init__(
         self,
@@ -44,7 +47,9 @@ class Files:
         html: str | None = None,
         csv: str | None = None,
         annotations: str | None = None,
+        edits: Sequence[Path | None] = (),
     ) -> None:
+        self._edits = list(edits) or [None] * len(inputs)
         self._html, self._csv, self._marks = map(Place.named, (html, csv, annotations))
         self._many = many
         self._stems = _unique_stems(inputs)
@@ -57,7 +62,10 @@ class Files:
 
     def of_recording(self, number: int) -> list[Path]:
         """The files that `save_recording` writes for the input with this number."""
-        return [*filter(None, (self._page(number), self._own(self._marks, number, "af")))]
+        return [*filter(None, [self._page(number)]), *self._annotations(number)]
+
+    def edits_of(self, number: int) -> Path | None:
+        return self._edits[number]
 
     def save_recording(self, number: int, report: Report) -> None:
         """Save the files of the input with this number."""
@@ -65,8 +73,9 @@ class Files:
             from cosen.report.page import html
 
             atomic.write(path, html.page(report, index.name if (index := self._index()) else None))
-        if path := self._own(self._marks, number, "af"):
-            atomic.write(path, annotations.encode(report))
+        if paths := self._annotations(number):
+            for path, content in zip(paths, annotations.encode_reviewed(report), strict=False):
+                atomic.write(path, content)
 
     def save_cohort(self, cohort: Cohort) -> None:
         """Save the files that cover all inputs."""
@@ -86,6 +95,13 @@ class Files:
     def _page(self, number: int) -> Path | None:
         return self._own(self._html, number, "html")
 
+    def _annotations(self, number: int) -> list[Path]:
+        """The file of annotations, and after a review that of the automatic ones."""
+        if (path := self._own(self._marks, number, "af")) is None:
+            return []
+        has_both = self._edits[number] and not (path.exists() and not path.is_file())
+        return [path, path.with_name(f"{path.name}_auto")] if has_both else [path]
+
     def _index(self) -> Path | None:
         if self._html is None or not self._many:
             return None
@@ -95,7 +111,10 @@ class Files:
         if self._csv is None:
             return []
         if self._csv.is_folder:
-            return [(self._csv.path / f"{kind}s.csv", [kind]) for kind in spreadsheet.KINDS]
+            tables = {kind: self._csv.path / f"{kind}s.csv" for kind in spreadsheet.KINDS}
+            if not (any(self._edits) or is_report(tables["edit"])):  # an old one is emptied
+                del tables["edit"]
+            return [(path, [kind]) for kind, path in tables.items()]
         return [(self._csv.path, ["recording"] if self._many else spreadsheet.KINDS_TOGETHER)]
 
     def _check(self, inputs: Sequence[Path]) -> None:
@@ -108,6 +127,7 @@ class Files:
             if not place.is_folder and not place.path.parent.is_dir():
                 raise InputError(f"{place.path} cannot be written: its folder does not exist")
         taken = {_identity(file): "an input" for path in inputs for file in files_of(path)}
+        taken |= {_identity(path): "an edits file" for path in self._edits if path}
         for path in filter(None, outputs):
             if what := taken.get(identity := _identity(path)):
                 raise InputError(f"{path} is {what}: choose another name for the report")

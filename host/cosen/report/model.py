@@ -39,14 +39,20 @@ class Report:
     target: str
     pulses_ms: Sequence[int] = ()
 
-    @property
-    def unreviewed(self) -> Recording:
-        """The recording with its beats as they were before any edit."""
-        return self.recording
+    def __post_init__(self) -> None:
+        if self.analysis.review:  # then the analysis is of the corrected beats
+            object.__setattr__(self, "recording", self.analysis.review.recording)
 
     @property
     def edits(self) -> Sequence[Edit]:
-        return ()
+        return self.analysis.review.edits if self.analysis.review else ()
+
+    @cached_property
+    def automatic(self) -> "Report":
+        """The report without a reviewer's edits: this one, if there are none."""
+        if (review := self.analysis.review) is None:
+            return self
+        return Report(review.unreviewed, review.automatic, self.target, self.pulses_ms)
 
     @cached_property
     def overview(self) -> list[Line]:
@@ -186,6 +192,7 @@ class Report:
     def warnings(self) -> list[str]:
         """The reader's doubts, and those about the result."""
         found, analysis = list(self.recording.warnings), self.analysis
+        found += analysis.review.warnings if analysis.review else ()
         if not analysis.analysed_ms:
             found.append("there is no burden, since no whole window of intervals is free of gaps")
         elif 2 * analysis.gap_ms > analysis.elapsed_ms:

@@ -141,6 +141,8 @@ def _longest_of(number: int, longest_ms: int) -> str:
 
 def _shocks(report: "Report") -> Iterator[Line]:
     treated = [e for e in report.icd_events or () if e.kind == "shock" and e.shocks == 1]
+    if review := report.analysis.review:
+        treated = [event for event in treated if not review.rejects("shock", event.time_ms)]
     if treated:
         detail = f"{count(len(treated), 'episode')}; the first shock"
         yield Line("shock", "Tachycardia that the simulated ICD shocks", detail, treated[0].time_ms)

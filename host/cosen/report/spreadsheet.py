@@ -9,18 +9,22 @@ from typing import Any
 from cosen._util.formatting.phrases import printable
 from cosen.report.summary import FINDING_LISTS, FORMAT_VERSION, Cohort, Summary
 
-KINDS = ("recording", "hour", "episode", "finding", "day", "af_rate")
+KINDS = ("recording", "hour", "episode", "finding", "day", "af_rate", "edit")
 #: Those in the one table of a single recording. A folder gets a table of each kind.
-KINDS_TOGETHER = KINDS[:4]
+KINDS_TOGETHER = (*KINDS[:4], "edit")
 
 _TIMES = ("duration", "af", "analysed", "not_analysed", "gap")
 _COMMON = ("kind", "name", "index", "start", "start_s", "duration_s", "af_s")
 _TALLY = ("af_burden", "analysed_s", "not_analysed_s", "gap_s")
 _RECORDING = ("intervals", "episodes", "longest_episode_s", "detector", "path", "read_as")
 _RATES = ("beats", "lowest_bpm", "mean_bpm", "highest_bpm", "ventricular_beats", "couplets")
+#: What a reviewed recording's row repeats from its automatic result.
+_AUTOMATIC = ("af_burden", "af_s", "episodes", "pauses", "ventricular_beats", "finding")
 COLUMNS = (
     *(*_COMMON, *_TALLY, *_RECORDING, "warnings", "error", "format_version"),
     *("finding", *_RATES, *FINDING_LISTS, "from_bpm"),
+    *("edits", *(f"automatic_{name}" for name in _AUTOMATIC), "edit", "action", "label", "note"),
+    "supraventricular_beats",
 )
 
 
@@ -47,25 +51,25 @@ def table(cohort: Cohort, kinds: Collection[str]) -> str:
 
 
 def _rows(summary: Summary, kinds: Collection[str]) -> Iterator[dict[str, Any]]:
-    found = summary["findings"]
+    found, review = summary["findings"], summary.get("review")
     if "recording" in kinds:
-        yield _stretch(summary) | {
-            "kind": "recording",
-            "intervals": summary["intervals"],
-            "episodes": len(summary["episodes"]),
-            "longest_episode_s": summary["longest_episode_ms"] / 1000,
-            "detector": summary["detector"],
-            "path": summary["input"]["path"],
-            "read_as": summary["input"]["description"],
-            "warnings": " | ".join(summary["warnings"]),
-            "finding": next((line["title"] for line in found["overview"]), None),
-            **{name: found["rates"][name] for name in _RATES},
-            **{name: len(found[name]) for name in FINDING_LISTS},
-            **({} if found["from_ecg"] else {"ventricular_runs": None, "vf": None}),
-        }
+        row = _recording(summary)
+        if review:
+            automatic = _recording(review["automatic"])
+            row |= {f"automatic_{name}": automatic[name] for name in _AUTOMATIC}
+            row["edits"] = len(review["edits"])
+        yield row
     for kind in ("hour", "episode"):
         for index, part in enumerate(summary[f"{kind}s"] if kind in kinds else ()):
-            yield _stretch(part) | {"kind": kind, "index": index}
+            row = _stretch(part) | {"kind": kind, "index": index}
+            for hour in (
+                review["automatic"]["hours"][index:][:1] if review and kind == "hour" else ()
+            ):
+                row |= {
+                    "automatic_af_burden": hour["af_burden"],
+                    "automatic_af_s": hour["af_ms"] / 1000,
+                }
+            yield row
     if "finding" in kinds:
         each = sorted(
             (one for name in FINDING_LISTS for one in found[name]), key=itemgetter("start_ms")
@@ -78,6 +82,38 @@ def _rows(summary: Summary, kinds: Collection[str]) -> Iterator[dict[str, Any]]:
         yield _stretch(day) | rates | {"kind": "day", "index": day["index"]}
     for bin_ in found["af_rates"] if "af_rate" in kinds and summary["af_ms"] else ():
         yield bin_ | {"kind": "af_rate"}
+    for index, edit in enumerate(review["edits"] if review and "edit" in kinds else ()):
+        yield _edit(edit, review["first_beat_ms"]) | {"kind": "edit", "index": index}
+
+
+def _recording(summary: Summary) -> dict[str, Any]:
+    found = summary["findings"]
+    return _stretch(summary) | {
+        "kind": "recording",
+        "intervals": summary["intervals"],
+        "episodes": len(summary["episodes"]),
+        "longest_episode_s": summary["longest_episode_ms"] / 1000,
+        "detector": summary["detector"],
+        "path": summary["input"]["path"],
+        "read_as": summary["input"]["description"],
+        "warnings": " | ".join(summary["warnings"]),
+        "finding": next((line["title"] for line in found["overview"]), None),
+        **{name: found["rates"][name] for name in _RATES},
+        "supraventricular_beats": found["rates"].get("supraventricular_beats"),
+        **{name: len(found[name]) for name in FINDING_LISTS},
+        **({} if found["from_ecg"] else {"ventricular_runs": None, "vf": None}),
+    }
+
+
+def _edit(edit: dict[str, Any], first_beat_ms: int) -> dict[str, Any]:
+    """Its time counts from the first beat, as that of every other row does."""
+    start_ms, end_ms = (edit.get(key, edit.get("time_ms")) for key in ("start_ms", "end_ms"))
+    return {
+        "edit": edit["kind"],
+        "start_s": (start_ms - first_beat_ms) / 1000,
+        "duration_s": (end_ms - start_ms) / 1000,
+        **{key: edit.get(key) for key in ("action", "label", "finding", "note")},
+    }
 
 
 def _stretch(part: dict[str, Any]) -> dict[str, Any]:

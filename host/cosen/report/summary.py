@@ -91,6 +91,14 @@ def summarise(report: Report) -> Summary:
         "low_variability": report.low_variability,
         "settings": analysis.settings,
         "findings": _findings(report),
+        "review": None
+        if (review := analysis.review) is None
+        else {
+            "path": review.path and str(review.path),
+            "edits": [edit.as_json() for edit in review.edits],
+            "first_beat_ms": recording.first_beat_ms,
+            "automatic": summarise(report.automatic),
+        },
     }
 
 

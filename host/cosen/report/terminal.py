@@ -11,7 +11,7 @@ from click import style
 from cosen._util.formatting.columns import aligned
 from cosen._util.formatting.phrases import DAY_MS, count, duration, percent, printable
 from cosen.analysis import Hour
-from cosen.report import icd, wording
+from cosen.report import icd, reviewed, wording
 from cosen.report.model import Report
 from cosen.report.summary import Cohort
 
@@ -36,6 +36,7 @@ def describe(report: Report) -> str:
     """Findings, a bar for each hour, and the episodes. `report.warnings` are left for stderr."""
     many = len(report.analysis.hours) > _MOST_HOUR_LINES
     parts = [_headline(report), _days(report) if many else _hours(report), _episodes(report)]
+    parts.insert(1, reviewed.lines(report))
     return "\n\n".join(filter(None, map("\n".join, parts)))
 
 
@@ -178,6 +179,7 @@ def describe_cohort(cohort: Cohort) -> str:
         + (f"; {len(cohort.failures):,} failed" if cohort.failures else "")
     )
     footer = [] if len(sources) > 1 else [f"Read as {sources.pop()}"]
+    footer += reviewed.cohort_lines(cohort)
     footer += [
         f"{style('Urgent', fg='red')} in {printable(name)}: {line['title']}"
         for name, summary in zip(cohort.names, cohort.summaries, strict=True)

@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cosen.ecg.leads import signals_of
 from cosen.errors import InputError
 from cosen.io import Recording
 from cosen.io.signals import Signal
@@ -39,6 +38,8 @@ def check(edits: Edits, recording: Recording) -> None:
 
 
 def _parts(recording: Recording, signals: Sequence[Signal] | None) -> Iterator[str]:
+    from cosen.ecg.leads import signals_of  # late: `import cosen` does not load the ECG's modules
+
     if getattr(recording, "lead", None) is None:
         times = recording.beat_times_ms.astype("<i8").tobytes()
         yield f"beats-{hashlib.sha256(times).hexdigest()[:_DIGITS]}"

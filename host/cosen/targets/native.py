@@ -20,6 +20,10 @@ def _chunks(length: int) -> list[slice]:
 class NativeTarget(Target):
     description = "the C library on this computer"
 
+    def _pipeline(self, settings: dict[str, Any]) -> Pipeline:
+        """A fresh one for intervals or records."""
+        return Pipeline(settings)
+
     def _replay(
         self,
         intervals_ms: NDArray[np.uint32],
@@ -27,7 +31,7 @@ class NativeTarget(Target):
         settings: dict[str, Any],
         progress: Progress,
     ) -> Trace:
-        pipeline = Pipeline(settings)
+        pipeline = self._pipeline(settings)
         for chunk in _chunks(len(intervals_ms)):
             pipeline.intervals(intervals_ms[chunk], noisy[chunk])
             progress(len(intervals_ms[chunk]))
@@ -37,7 +41,7 @@ class NativeTarget(Target):
     def _replay_sensed(
         self, records: Records, settings: dict[str, Any], progress: Progress
     ) -> Trace:
-        pipeline = Pipeline(settings)
+        pipeline = self._pipeline(settings)
         for chunk in _chunks(len(records)):
             pipeline.records(records[chunk])
             progress(int(np.count_nonzero(records["interval_ms"][chunk])))

@@ -61,6 +61,11 @@ class Clock:
             self.offset_ms = seconds * 1000 + start.microsecond // 1000
 
     @property
+    def zero_ms(self) -> int:
+        """How long before the first beat it showed 00:00."""
+        return self.lead_in_ms if self.start is None else self.offset_ms
+
+    @property
     def meaning(self) -> str:
         if self.start is None:
             return f"time from the first {'sample' if self.lead_in_ms else 'beat'}"
@@ -77,7 +82,7 @@ class Clock:
 
     def day(self, ms: int) -> str:
         """The date, or the day's number from 1."""
-        days = (ms + (self.lead_in_ms if self.start is None else self.offset_ms)) // DAY_MS
+        days = (ms + self.zero_ms) // DAY_MS
         if isinstance(self.start, dt.datetime) and days <= (dt.date.max - self.start.date()).days:
             return (self.start.date() + dt.timedelta(days)).isoformat()
         return f"day {days + 1}"

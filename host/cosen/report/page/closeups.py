@@ -9,6 +9,7 @@ from cosen.ecg import Strip
 from cosen.report.model import Report
 from cosen.report.page import paper
 from cosen.report.page.svg import AF_INK, INK, Canvas, Scale
+from cosen.review.beats import times_of
 
 AROUND_MS = 45_000
 
@@ -36,8 +37,10 @@ def around(report: Report, at_ms: int) -> Canvas:
     x, ends_ms = Scale(at_ms - AROUND_MS, at_ms + AROUND_MS, 40, 440), report.beats_ms[1:]
     canvas = Canvas(440, 46, f"The intervals around {report.clock.moment(at_ms)}")
     labels, columns_ms = report.analysis.labels, np.linspace(x.low, x.high, 400)
-    inside = (columns_ms >= 0) & (columns_ms <= ends_ms[-1])
-    under = labels.take(np.searchsorted(ends_ms, columns_ms.astype(np.int64)), mode="clip")
+    inside = (columns_ms >= 0) & (columns_ms <= report.beats_ms[-1])
+    under = np.append(labels, Label.GAP).take(
+        np.searchsorted(ends_ms, columns_ms.astype(np.int64)), mode="clip"
+    )
     canvas.band("af-shade deep", x.start, 0, 46, inside & (under == Label.AF))
     canvas.band("hatched", x.start, 0, 46, inside & (under > Label.AF))
     canvas.line("axis", x(at_ms), 0, x(at_ms), 46)
@@ -64,6 +67,7 @@ def ecg(
     end_ms = strip.start_ms + 1000 * len(strip.samples_mv) / strip.fs_hz
     moment_ms = round((strip.start_ms + end_ms) / 2) if moment_ms is None else moment_ms
     first, last = np.searchsorted(report.beats_ms, (int(strip.start_ms), int(end_ms))).tolist()
+    last = last if len(times_of(report.recording)) else 0  # an ECG may have no beat at all
     near, labels = range(max(first - 1, 0), last), report.recording.beat_labels
     return paper.draw(
         strip,

@@ -18,7 +18,7 @@ from cosen.report.page.excerpts import Excerpts, Span
 from cosen.report.page.svg import Canvas
 
 _DECISIONS = ("veto", "charge", "burst", "shock", "abort")
-_SILENCES = ("asystole", "pause", "possible_pause", "lost_beats", "silent_end")
+_SILENCES = ("asystole", "pause", "possible_pause", "lost_beats")
 _MOST_OPEN = 12
 _MOST_OPEN_EPISODES = 6
 _MOST_EPISODES = 3000
@@ -147,7 +147,9 @@ def _templates(report: Report, events: list[Event]) -> dict[int, paper.Template]
     before_ms = lib.COSEN_SHAPE_BEFORE * tick_ms
     return {
         time_ms - first_ms: paper.Template(before_ms, 1000 / tick_ms, samples_mv)
-        for time_ms, samples_mv in templates_at(report.lead.signal, times_ms).items()
+        for time_ms, samples_mv in templates_at(
+            report.lead.signal, times_ms, report.analysis.settings
+        ).items()
         if samples_mv is not None
     }
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cosen.analysis import Label
 from cosen.findings import KINDS
 from cosen.io.recording import AF_RHYTHM
 from cosen.report import wording
@@ -29,9 +30,26 @@ def _lane(name: str, title: str, look: str, spans_ms: ArrayLike, kind: str | Non
 
 
 def episode_lanes(report: Report) -> list[Lane]:
-    """The AF episodes."""
-    spans = [(e.start_ms, e.start_ms + e.duration_ms) for e in report.analysis.episodes]
-    return [_lane("AF", "AF episode", "af", spans, "af")]
+    """The AF episodes, and after a review the automatic ones too."""
+
+    def spans_ms(one: Report) -> list[tuple[int, int]]:
+        shift_ms = one.recording.first_beat_ms - report.recording.first_beat_ms
+        starts = ((shift_ms + e.start_ms, e.duration_ms) for e in one.analysis.episodes)
+        return [(start_ms, start_ms + duration_ms) for start_ms, duration_ms in starts]
+
+    found = [_lane("AF", "AF episode", "af", spans_ms(report), "af")]
+    if report.analysis.review:
+        found.append(_lane("Auto AF", "Automatic AF episode", "rhythm", spans_ms(report.automatic)))
+    return found
+
+
+def not_analysed_ms(report: Report) -> NDArray[np.int64]:
+    """The start and the end of each stretch with no verdict, from the first sample to the last."""
+    analysis = report.analysis
+    ends_ms = -analysis.lead_in_ms, analysis.elapsed_ms - analysis.lead_in_ms
+    edges_ms = np.concatenate((ends_ms[:1], report.beats_ms, ends_ms[1:]))
+    lost = np.concatenate(([True], analysis.labels > Label.AF, [True])) & (np.diff(edges_ms) > 0)
+    return edges_ms[np.array(runs(lost), np.intp).reshape(-1, 2)]
 
 
 def lanes(report: Report) -> list[Lane]:

@@ -32,12 +32,12 @@ _TICK_STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10_800, 2
 class Timeline:
     def __init__(self, report: Report, width: int = WIDTH) -> None:
         self.report, self.width, self._right = report, width, width - (WIDTH - RIGHT)
-        self.columns = self._right - LEFT
-        self.x = Scale(0, report.analysis.elapsed_ms, LEFT, self._right)
+        self.columns, first_ms = self._right - LEFT, -report.analysis.lead_in_ms
+        self.x = Scale(first_ms, first_ms + report.analysis.elapsed_ms, LEFT, self._right)
         self._labels = report.analysis.labels
-        self._pixel_edges_ms = np.linspace(0, self.x.high, self.columns + 1)
+        self._pixel_edges_ms = np.linspace(self.x.low, self.x.high, self.columns + 1)
         self._af = self.coverage(self._labels == Label.AF)
-        self._not_analysed = self.coverage(self._labels > Label.AF)
+        self._not_analysed = 1 - self.coverage(self._labels <= Label.AF)
 
     def narrowed(self) -> "Timeline":
         """The same charts for a phone."""
@@ -58,7 +58,7 @@ class Timeline:
         """For each column of pixels, the share of its time that lies in the masked intervals."""
         so_far = np.concatenate(([0.0], np.cumsum(self.report.analysis.intervals_ms * mask)))
         at_edges = np.interp(self._pixel_edges_ms, self.report.beats_ms, so_far)
-        return np.diff(at_edges) / float(self._pixel_edges_ms[1])
+        return np.asarray(np.diff(at_edges) / np.diff(self._pixel_edges_ms))
 
     def frame(
         self, y: Scale, description: str, ticks: list[Tick] | None = None, lanes: int = 0
@@ -104,7 +104,7 @@ class Timeline:
             return marks
         so_far = np.cumsum([(0, end - start) for start, end in lane.spans_ms.tolist()])
         at_edges = np.interp(self._pixel_edges_ms, lane.spans_ms.ravel(), so_far)
-        return np.asarray(np.diff(at_edges) / self._pixel_edges_ms[1])
+        return np.asarray(np.diff(at_edges) / np.diff(self._pixel_edges_ms))
 
     def trend(self) -> Canvas:
         """SampEn and ApEn of each window, with a triangle under those that are falling."""
@@ -172,12 +172,13 @@ class Timeline:
         return canvas, size
 
     def _time_ticks(self) -> list[Tick]:
-        clock, span_ms = self.report.clock, self.x.high
+        clock, span_ms = self.report.clock, self.x.high - self.x.low
         whole_days = math.ceil(span_ms * _DAY_TICK_PX / self.columns / DAY_MS) * DAY_MS
         least_ms = span_ms * _TICK_PX / self.columns
         step = next((1000 * s for s in _TICK_STEPS_S if 1000 * s >= least_ms), whole_days)
         ticks: list[Tick] = []
-        for ms in range(-clock.offset_ms % step, int(span_ms * _LAST_TICK) + 1, step):
+        first_ms = int(self.x.low + -(self.x.low + clock.zero_ms) % step)
+        for ms in range(first_ms, int(self.x.low + span_ms * _LAST_TICK) + 1, step):
             new_day = (ms + clock.offset_ms) % DAY_MS == 0 and clock.start is not None
             by_day = new_day or step >= DAY_MS
             ticks.append((ms, clock.day(ms) if by_day else clock.time(ms, seconds=step < 3600_000)))
@@ -203,8 +204,10 @@ def _blocks(report: Report) -> tuple[NDArray[Any], NDArray[np.float64], float, i
     else:
         settings["detector"] = profile
     x, struct = analysis.intervals_ms, c_profile(profile)
+    threshold = round(math.log(struct.threshold_num / struct.threshold_den), 3)
+    if len(x) < struct.length:
+        return np.empty(0, np.intp), np.empty(0), threshold, struct.length
     judged = np.flatnonzero(analyze(x, noisy=analysis.noisy, **settings).labels <= Label.AF)
     limits_ms = settings["min_interval_ms"], settings["max_interval_ms"]
     values = sliding(x[judged], profile, step=struct.length, limits_ms=limits_ms).value
-    threshold = round(math.log(struct.threshold_num / struct.threshold_den), 3)
     return judged[struct.length - 1 :: struct.length] + 1, values, threshold, struct.length

@@ -14,9 +14,10 @@ from cosen.analysis import Label
 from cosen.report import reviewed
 from cosen.report.model import Report
 from cosen.report.page.excerpts import STEP_MV, Excerpts, packed
-from cosen.report.page.lanes import episode_lanes, lanes
+from cosen.report.page.lanes import episode_lanes, lanes, not_analysed_ms
 from cosen.report.page.svg import runs
 from cosen.review import edits, fingerprint
+from cosen.review.beats import times_of
 
 # Two weeks of beats take 2 to 5 MB, and the rest of a page up to 3 MB.
 _ROOM_BYTES, _MOST_ECG_BYTES, _LEAST_ECG_BYTES = 6_500_000, 4_000_000, 1_000_000
@@ -27,7 +28,8 @@ def data(report: Report, excerpts: Excerpts) -> dict[str, Any]:
     all_lanes = [lane for lane in (*episode_lanes(report), *lanes(report)) if len(lane.spans_ms)]
     end_ms = max(
         excerpts.duration_ms - first_ms,
-        int(analysis.intervals_ms.sum(dtype=np.int64)),
+        analysis.elapsed_ms - analysis.lead_in_ms,
+        int(report.automatic.recording.beat_times_ms[-1]) - first_ms,
         *(int(lane.spans_ms.max()) for lane in all_lanes),
     )
     beats = _beats(report)
@@ -37,9 +39,9 @@ def data(report: Report, excerpts: Excerpts) -> dict[str, Any]:
         "startMs": -first_ms,
         "endMs": end_ms,
         "af": _marks(report.beats_ms[np.array(runs(analysis.labels == Label.AF), np.intp)]),
-        "notAnalysed": _marks(report.beats_ms[np.array(runs(analysis.labels > Label.AF), np.intp)]),
+        "notAnalysed": _marks(not_analysed_ms(report)),
         "rangeMs": report.interval_range_ms,
-        "offsetMs": clock.offset_ms,
+        "offsetMs": clock.zero_ms,
         "days": None
         if clock.start is None
         else [clock.day(ms) for ms in range(-DAY_MS, end_ms + 2 * DAY_MS, DAY_MS)],
@@ -76,8 +78,8 @@ def _file_name(report: Report) -> str:
 
 def _beats(report: Report) -> dict[str, Any]:
     """The beats as they were before any edit, so that the page can take an edit back."""
-    recording = report.unreviewed
-    symbols = np.zeros(len(recording.beat_times_ms), np.uint8)
+    recording = report.automatic.recording
+    symbols = np.zeros(len(times_of(recording)), np.uint8)
     if labels := recording.beat_labels:
         codes = [ord(name[0]) if name.isascii() and name else 0 for name in labels.names]
         symbols[1:] = np.array(codes, np.uint8)[labels.index]
@@ -105,7 +107,7 @@ def _review(report: Report, excerpts: Excerpts) -> dict[str, Any]:
         "names": reviewed.NAMES,
         "name": printable(report.recording.name),
         "fileName": _file_name(report),
-        "fingerprint": fingerprint(report.unreviewed, excerpts.signals),
+        "fingerprint": fingerprint(report.automatic.recording, excerpts.signals),
         "firstBeatMs": report.recording.first_beat_ms,
         "edits": [edit.as_json() for edit in report.edits],
     }

@@ -71,7 +71,7 @@ const chart = {
     for (let time = first; time <= view.to; time += step) {
       let text = timeOf(time, step < 3600e3);
       if (data.days && (time + data.offsetMs) % DAY === 0) text = dayOf(time);
-      else if (step >= DAY) text = `day ${time / DAY + 1}`;
+      else if (step >= DAY) text = `day ${(time + data.offsetMs) / DAY + 1}`;
       pen.box("quiet", this.xOf(time), bottom, 1, 4);
       pen.say(text, this.xOf(time), bottom + 17);
     }

@@ -111,16 +111,22 @@ const edits = {
     this.replace(file.edits);
   },
 
-  // The beats to draw: the automatic ones, with every edit of a beat made.
+  // The beats to draw: the automatic ones, with every edit of a beat made. Those of a rejected
+  // ventricular run become unknown.
   beats() {
-    const changes = this.list.filter(edit => edit.kind === "beat");
+    const changes = this.list.filter(edit => edit.kind === "beat" || this.rejects(edit, "ventricular"));
     if (!changes.length) return automatic;
     let count = automatic.times.length;
     const times = new Float64Array(count + changes.length), symbols = new Uint8Array(times.length);
     times.set(automatic.times);
     symbols.set(automatic.symbols);
     for (const edit of changes) {
-      const [time] = spanOf(edit), present = times.subarray(0, count);
+      const [time, end] = spanOf(edit), present = times.subarray(0, count);
+      if (edit.finding) {
+        const run = symbols.subarray(firstFrom(present, time + 0.5), firstFrom(present, end + 0.5));
+        run.forEach((code, i) => code === "V".charCodeAt(0) && (run[i] = "Q".charCodeAt(0)));
+        continue;
+      }
       let at = nearest(present, time, data.review.reachMs);
       if (at < 0 && edit.action !== "add") continue;
       if (at < 0) {
@@ -143,10 +149,16 @@ const edits = {
     return this.list.findLast(edit => edit.finding === kind && holds(spanOf(edit)))?.action;
   },
 
+  // Whether an edit rejects a finding of this kind, and no later one confirms it.
+  rejects(edit, kind) {
+    const [start, end] = spanOf(edit);
+    return edit.finding === kind && edit.action === "reject" && this.verdictOn({ kind, start, end }) === "reject";
+  },
+
   // The stretches whose rhythm has been edited since the totals were computed, the earliest edit first.
   newRhythms() {
     return this.list.slice(this.inTotals).flatMap(edit => {
-      if (edit.finding === "af" && edit.action === "reject") return [["not_af", spanOf(edit)]];
+      if (this.rejects(edit, "af")) return [["not_af", spanOf(edit)]];
       return edit.kind === "rhythm" ? [[edit.label, spanOf(edit)]] : [];
     });
   },

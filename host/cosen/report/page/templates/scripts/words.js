@@ -7,8 +7,8 @@ const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${numbe
 const dayOf = time => data.days[clamp(Math.floor((time + data.offsetMs) / DAY) + 1, 0, data.days.length - 1)];
 
 function timeOf(time, seconds = true) {
-  const s = (data.days ? (((time + data.offsetMs) % DAY) + DAY) % DAY : Math.abs(time)) / 1000;
-  const sign = !data.days && time <= -1000 ? "−" : "";
+  const ms = time + data.offsetMs, s = (data.days ? ((ms % DAY) + DAY) % DAY : Math.abs(ms)) / 1000;
+  const sign = !data.days && ms <= -1000 ? "−" : "";
   return `${sign}${two(s / 3600)}:${two((s / 60) % 60)}` + (seconds ? `:${two(s % 60)}` : "");
 }
 

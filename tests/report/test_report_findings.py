@@ -63,7 +63,7 @@ def test_how_grave_a_finding_is(kind, duration_ms, beats, topic):
 def test_an_ecg_that_ends_without_beats():
     beating = lead(STEADY * 5)
     baseline = np.random.default_rng(0).normal(0, 0.008, 9 * FS_HZ)
-    assert topics(report_of(np.append(beating, baseline))) == ["silent_end"]
+    assert topics(report_of(np.append(beating, baseline))) == ["asystole"]
     assert topics(report_of(np.append(beating, baseline * np.nan))) == []
 
 

@@ -51,7 +51,7 @@ def table(cohort: Cohort, kinds: Collection[str]) -> str:
 
 
 def _rows(summary: Summary, kinds: Collection[str]) -> Iterator[dict[str, Any]]:
-    found, review = summary["findings"], summary.get("review")
+    found, review = summary["findings"], summary.get("review") or {}
     if "recording" in kinds:
         row = _recording(summary)
         if review:
@@ -107,7 +107,9 @@ def _recording(summary: Summary) -> dict[str, Any]:
 
 def _edit(edit: dict[str, Any], first_beat_ms: int) -> dict[str, Any]:
     """Its time counts from the first beat, as that of every other row does."""
-    start_ms, end_ms = (edit.get(key, edit.get("time_ms")) for key in ("start_ms", "end_ms"))
+    start_ms, end_ms = (
+        edit["time_ms" if edit["kind"] == "beat" else key] for key in ("start_ms", "end_ms")
+    )
     return {
         "edit": edit["kind"],
         "start_s": (start_ms - first_beat_ms) / 1000,

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from cosen.errors import InputError
 from cosen.findings import KINDS
+from cosen.io import data_folder
 from cosen.io.wfdb import record as wfdb_record
 
 FORMAT_VERSION = 1
@@ -96,6 +97,7 @@ def load(source: EditsSource) -> Edits:
 
 def beside(recording: Path, folder: Path | None = None) -> Path | None:
     """A recording's edits file, in its own folder or in `folder`; None if it has none."""
+    recording = data_folder.locate(recording)
     for name in (recording.name, wfdb_record.split(recording)[0].name):
         if os.path.isfile(file := (folder or recording.parent) / f"{name}{SUFFIX}"):
             return file

@@ -57,6 +57,7 @@ TESTS = {
         "ecg/test_classifier.py",
         "ecg/test_sensing.py",
         "ecg/test_morphology.py",
+        "ecg/test_sensing_faults.py",
         "ecg/test_waveform_checks.py",
         "ecg/test_pauses.py",
     ),

@@ -24,7 +24,7 @@ def of_counts(
     counts: ArrayLike, fs_hz: int, settings: Mapping[str, Any]
 ) -> dict[str, NDArray[Any]]:
     """`describe` for a lead in 32 bits, under the device's settings."""
-    return _beats(counts, fs_hz, settings["sensitivity_uv"] or 50, 0)
+    return _beats(counts, fs_hz, settings["sensitivity_uv"] or 50, settings["vt_ms"])
 
 
 def _beats(
@@ -34,8 +34,8 @@ def _beats(
     envelope = Envelope(x, fs_hz)
     morphology = Morphology(envelope.ticks, envelope.rest, zone_ms)
     times_ms, noisy, frames = sense.walk(x, envelope, fs_hz, sensitivity_uv, morphology)
-    known = 4 * np.minimum(frames + 1, envelope.whole_frames)
-    lead = envelope.ticks[: 4 * envelope.whole_frames], envelope.rest, times_ms
+    known = envelope.known_ticks(frames)
+    lead = envelope.ticks[: envelope.known_ticks(envelope.whole_frames)], envelope.rest, times_ms
     columns = morphology.columns
     shapes = waveform.describe(*lead, known, columns)
     in_vf = shapes["vf_score"] >= waveform.VF_FROM

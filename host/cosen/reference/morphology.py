@@ -64,7 +64,7 @@ class Morphology:
         self._learning_ms = min(max(17 * zone_ms // 16, 476), 65535)
         self._reference: _Slopes | None = None
         self._recent = _Slopes(np.zeros(24, np.int64), 0)
-        self._slow, self._matched, self._steady = (deque([False], maxlen=8) for _ in range(3))
+        self._matched, self._steady = deque([False], maxlen=8), deque([False], maxlen=8)
         self._mean_rr_ms = self._unmatched_ms = self._passed = 0
         self._rows: list[tuple[int, ...]] = []
 
@@ -91,15 +91,16 @@ class Morphology:
         placed = self._labeller.take(time_ms, interval_ms, noisy, 8 * known_ticks)
         rr_ms = min(interval_ms, 1500)
         self._mean_rr_ms = towards(self._mean_rr_ms or rr_ms, rr_ms, 8)
-        self._slow.append(interval_ms >= self._learning_ms)
         if self._mean_rr_ms < self._learning_ms:
             self._unmatched_ms = 0
         slow = min(interval_ms, self._mean_rr_ms) >= self._learning_ms
         found = NOT_COMPARED if self._reference else NO_TEMPLATE, 0, 0, 0
-        if interval_ms > 600 and sum(self._slow) == 8 and self._matched[-1] and self._passed < 7:
+        teaches, matched = slow and placed.normal and not noisy, self._matched[-1]
+        if slow and self._reference and (matched or interval_ms > 600) and self._passed < 7:
             self._passed += 1
+            self._unmatched_ms += rr_ms * (teaches and not matched)
         elif 136 <= 8 * known_ticks - placed.middle_ms < 2048:
-            found = self._compare(placed, rr_ms, slow and placed.normal and not noisy)
+            found = self._compare(placed, rr_ms, teaches)
         else:
             self._matched.append(False)
             self._steady.append(False)
@@ -122,7 +123,7 @@ class Morphology:
         likeness, aligned = self._recent.beside(beat)
         self._recent = self._recent.with_one_more(aligned, 4)
         self._steady.append(likeness >= 80 or placed.recurs)
-        if self._unmatched_ms >= (120_000 if reference else 7000):
+        if teaches and self._unmatched_ms >= (120_000 if reference else 7000):
             normal, self._unmatched_ms = _Slopes.of(self._labeller.trusted_slopes()[0]), 0
             widest_ms = reference.width_ms + 8 if reference else 120
             if self._mean_rr_ms >= 600 or normal.width_ms <= widest_ms:

@@ -16,7 +16,7 @@ from cosen.reference.morphology import ALL_ALIKE, Morphology
 
 __all__ = ["MISSING", "TAIL_TICKS", "Integers", "Sensed", "sense", "walk"]
 
-TAIL_TICKS = 24
+TAIL_TICKS = 28
 
 
 class Sensed(NamedTuple):
@@ -36,6 +36,7 @@ class _Peak:
     spike: bool = False
     noise_floor: int = 0
     oscillates: bool = False
+    in_train: bool = False
     in_noise: bool = False
     sure: bool = False
     likeness: int = ALL_ALIKE
@@ -54,6 +55,10 @@ class _Walk:
         self.held: _Peak | None = None
         self.beats: list[tuple[int, bool, int]] = []
 
+    @property
+    def oscillates(self) -> bool:
+        return bool(self.envelope.oscillation[self.frame] > self.top)
+
     def begin(self, frame: int) -> None:
         self.frame, self.artefact = frame, max(self.artefact - 1, 0)
         self.top -= 3 * self.top // 128
@@ -65,7 +70,7 @@ class _Walk:
         if self.told < len(self.beats):
             time_ms, noisy, frame = self.beats[-1]
             interval_ms = time_ms - self.beats[-2][0] if self.told else 0
-            known_ticks = 4 * min(frame + 1, self.envelope.whole_frames)
+            known_ticks = int(self.envelope.known_ticks(frame))
             self.morphology.take(time_ms, interval_ms, noisy, known_ticks)
             self.told += 1
 
@@ -86,16 +91,20 @@ class _Walk:
         self.discards = max(self.discards - 1, 0)
         self.last, self.held, self.noise_peak = beat, None, 0
 
-    def weigh(self, height: int, tick: int, noise_floor: int) -> _Peak | None:
+    def weigh(self, height: int, tick: int, noise_floor: int, faint: bool) -> _Peak | None:
         if 16 * height < 3 * self.top:
             return None
         height, time_ms, sharpness, spike, curvature = self.envelope.measure(height, tick)
         peak, signal = _Peak(tick, height, time_ms, sharpness, spike, noise_floor), self.signal
         self.top = max(self.top, peak.height)
-        if 16 * peak.height < 3 * self.top:
+        if 16 * peak.height < 3 * self.top or (faint and not self.oscillates):
             return None
-        if self.envelope.oscillation[self.frame] > self.top:
-            peak.oscillates, peak.sure = True, 4 * peak.height >= self.top
+        blunter, sharper = sorted((sharpness, (self.held or self.last).sharpness))
+        peak.oscillates = self.oscillates
+        in_train = bool(self.envelope.train_q2[self.frame]) and blunter >= 7 / 8 * sharper
+        peak.in_train = in_train and not peak.oscillates
+        if peak.oscillates or peak.in_train:
+            peak.sure = 4 * peak.height >= self.top
             return peak
         wanders = self.envelope.wander[self.frame] + signal // 32 > 0
         if wanders and 8 * noise_floor > signal and 12 * noise_floor > peak.height:
@@ -119,7 +128,7 @@ class _Walk:
     def hold(self, peak: _Peak) -> None:
         low = peak.in_noise or peak.height < 0.625 * self.last.height
         due = self.last.tick + self.periods(1.75 if not peak.sure else 1.25 if low else 0)
-        peak.expires = min(max(due, peak.tick + 48), peak.tick + 120)
+        peak.expires = min(max(due, peak.tick + 48), peak.tick + 116)
         self.held = peak
 
     def reject(self, peak: _Peak) -> None:
@@ -139,11 +148,18 @@ class _Walk:
         early = since < 3 + self.periods(13 / 32)
         always = 5 if early else 0 if peak.oscillates else 3
         rationed = 7 if early and not peak.oscillates else 0
-        return since < 50 and (
-            eighths < always * beat.height or (eighths < rationed * beat.height and self.discard())
+        return (
+            since < 50
+            and not peak.in_train
+            and (
+                eighths < always * beat.height
+                or (eighths < rationed * beat.height and self.discard())
+            )
         )
 
     def blanking(self, peak: _Peak, held: _Peak) -> int:
+        if peak.in_train:
+            return max(6 * int(self.envelope.train_q2[self.frame]) // 32, 16)
         if peak.oscillates:
             has_complexes = self.envelope.oscillation[self.frame] <= 2 * self.top
             cycle_q2 = int(self.envelope.steady_cycle_q2[self.frame] * has_complexes)
@@ -159,7 +175,7 @@ class _Walk:
         outmatched = held.in_noise and held.likeness < min(peak.likeness, self.last.likeness)
         return (
             (held.likeness < 56 if held.in_noise else low)
-            and not peak.oscillates
+            and not (peak.oscillates or peak.in_train)
             and peak.tick - self.last.tick < self.periods(1.25)
             and (outmatched or self.discard())
         )
@@ -192,9 +208,9 @@ def _gaps(x: Integers, fs_hz: int) -> tuple[set[int], set[int]]:
     missing = x == MISSING
     gap = at - np.maximum.accumulate(np.where(missing, -1, at))
     ends = at[1:][~missing[1:] & (1000 * gap[:-1] >= 160 * fs_hz) & (gap[:-1] < at[1:])]
-    deaf = (ends * 125 // fs_hz // 4)[:, None] + np.arange(7)
+    deaf = (ends * 125 // fs_hz // 4)[:, None] + np.arange(8)
     spoiling = at[1000 * gap > 12 * fs_hz] * 125 // fs_hz // 4
-    return {*range(4), *deaf.ravel().tolist()}, set(spoiling.tolist())
+    return {*range(5), *deaf.ravel().tolist()}, set(spoiling.tolist())
 
 
 def _flat(heights: Integers) -> NDArray[np.bool_]:
@@ -223,8 +239,10 @@ def walk(
         state.spoiled = max(state.spoiled, 3 if frame in gaps else int(flat[frame]))
         state.begin(frame)
         height, tick = envelope.peaks.get(frame, (0, 0))
-        heard = frame not in deaf and height >= 144 * sensitivity_uv
-        if heard and (peak := state.weigh(height, tick, noise_floor)):
+        heard = frame not in deaf and height >= 72 * sensitivity_uv
+        if heard and (
+            peak := state.weigh(height, tick, noise_floor, height < 144 * sensitivity_uv)
+        ):
             state.judge(peak)
         state.tell_morphology()
     if state.held and state.held.sure:

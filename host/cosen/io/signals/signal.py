@@ -123,6 +123,8 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def checked_rate(fs_hz: float) -> float:
+    if not hasattr(fs_hz, "__float__"):
+        raise InputError(f"the sampling rate must be a number, not {fs_hz!r}")
     if not (math.isfinite(fs_hz) and MIN_HZ <= round(fs_hz) <= MAX_HZ):
         raise InputError(f"an ECG must be sampled at {MIN_HZ}-{MAX_HZ} Hz, not at {fs_hz:g} Hz")
     return float(fs_hz)

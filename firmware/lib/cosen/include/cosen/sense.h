@@ -42,8 +42,10 @@ extern "C" {
 #define COSEN_SENSE_FRAME_SAMPLES 32U
 
 typedef struct {
-    uint16_t fs_hz;          /* 125-1000 */
-    uint16_t sensitivity_uv; /* the smallest narrow QRS complex that is sensed, roughly; from 1 */
+    uint16_t fs_hz; /* 125-1000 */
+    /* From 1: roughly the smallest narrow QRS complex that is sensed. VF is sensed from about three
+     * times this, peak to peak. */
+    uint16_t sensitivity_uv;
     /* The longest RR interval in any tachycardia zone, or 0 for the default zones. A lead's
      * reference template is not learnt in or near it. */
     uint16_t zone_ms;
@@ -71,16 +73,18 @@ typedef struct {
     uint8_t deaf_frames; /* still to pass before a peak counts */
     uint8_t tail_frames; /* that cosen_sense_finish has added */
     uint8_t hold_ticks;
-    uint16_t bias_uv;  /* what makes a sample a level; 0 until one that is not missing has come */
-    uint16_t level_uv; /* of the newest such sample */
-    uint16_t gap;      /* samples missing since, up to a second's */
-    uint16_t artefact; /* a leaky count of peaks that are like no template */
+    uint16_t bias_uv;   /* what makes a sample a level; 0 until one that is not missing has come */
+    uint16_t level_uv;  /* of the newest such sample */
+    uint16_t before_uv; /* and of the one before */
+    uint16_t gap;       /* samples missing since, up to a second's */
+    uint16_t artefact;  /* a leaky count of peaks that are like no template */
     uint32_t artefact_height; /* of the last such */
     uint32_t least_height;
     uint32_t signal_level; /* the running height of beats */
     uint32_t noise_level;  /* the running height of `noise_peak` */
     uint32_t noise_peak;   /* the highest peak since the last report that was no beat or T wave */
     uint32_t mean_rr_q4;   /* the running interval, ticks */
+    cosen_spike_t spike;
     cosen_noise_t noise;
     cosen_peak_t held; /* the next beat, unless it is displaced */
     cosen_peak_t last; /* the beat last reported */
@@ -100,7 +104,7 @@ bool cosen_sense_sample(cosen_sense_t *sense, int16_t sample_uv);
 bool cosen_sense_next(cosen_sense_t *sense, cosen_samples_t *block, cosen_history_t *history);
 
 /* Ends a recording. Call it until it returns false: each true is one more beat, of at most three.
- * It runs up to 200 samples' worth of work. Initialise the state before using it again. */
+ * It runs up to 224 samples' worth of work. Initialise the state before using it again. */
 bool cosen_sense_finish(cosen_sense_t *sense);
 
 /* The time after the last reported beat that is known to hold no other, for cosen_device_wait.

@@ -47,7 +47,7 @@ void cosen_shape_init(cosen_shape_t *shape);
 
 /* Compares the complex of `beat`, whose time and interval it reads, and learns from it. It fills in
  * match_percent, width_ms, matches and steady. With `history` NULL the beat is not looked at, and
- * counts as like nothing. Below 100 bpm, while beats match, it passes over seven in eight, whose
+ * counts as like nothing. In a slow rhythm it passes over seven in eight, whose
  * match is then COSEN_NOT_COMPARED, and whose other three fields are 0. */
 void cosen_shape_beat(cosen_shape_t *shape, const cosen_history_t *history, cosen_sensed_t *beat);
 

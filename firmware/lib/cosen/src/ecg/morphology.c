@@ -32,7 +32,7 @@
  * and a new one only if it is no wider than the old. */
 #define TACHYCARDIA_MS 600U
 #define WIDE_MS 120U
-/* In a slow rhythm that matches, one beat in eight keeps the reference fresh. */
+/* Of slow beats one in eight is compared, unless they may be a slow VT. */
 #define PASSED_OVER 7U
 
 STATIC_ASSERT(the_reference_is_one_of_the_bank, COSEN_SHAPE_TICKS == COSEN_TEMPLATE_SLOPES);
@@ -221,16 +221,21 @@ static bool follow_rate(cosen_shape_t *shape, uint32_t interval_ms)
 bool cosen_reference_beat(cosen_shape_t *shape, const cosen_history_t *history,
                           const placing_t *placing, cosen_sensed_t *beat)
 {
-    const bool teaches = follow_rate(shape, beat->interval_ms) && placing->normal && !beat->noisy;
-    const bool resting = (beat->interval_ms > TACHYCARDIA_MS) && (shape->slow == UINT8_MAX);
+    const bool slow = follow_rate(shape, beat->interval_ms);
+    const bool teaches = slow && placing->normal && !beat->noisy;
+    const bool matched = (shape->matched & 1U) != 0U;
+    const bool resting =
+        slow && (shape->trust != 0U) && (matched || (beat->interval_ms > TACHYCARDIA_MS));
     bool outdated = false;
 
     beat->match_percent = (shape->trust != 0U) ? COSEN_NOT_COMPARED : COSEN_NO_TEMPLATE;
     beat->width_ms = 0U;
     beat->matches = 0U;
     beat->steady = 0U;
-    if (resting && ((shape->matched & 1U) != 0U) && (shape->passed < PASSED_OVER)) {
+    if (resting && (shape->passed < PASSED_OVER)) {
         shape->passed++;
+        shape->unmatched_ms +=
+            (teaches && !matched) ? min_u32(beat->interval_ms, LONGEST_RR_MS) : 0U;
     } else if ((history != NULL) && cosen_slopes_are_held(history, placing->middle_ms, SLOPES)) {
         shape->passed = 0U;
         compare(shape, history, placing, teaches, beat);

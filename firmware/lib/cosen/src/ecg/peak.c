@@ -30,6 +30,7 @@ void cosen_peak_init(cosen_peak_t *peak)
 {
     peak->spike = false;
     peak->oscillates = false;
+    peak->in_train = false;
     peak->in_noise = false;
     peak->sure = false;
     peak->likeness = COSEN_ALL_ALIKE;

@@ -15,8 +15,10 @@
 #define DEAFENING_GAP_MS 160U
 /* A step has passed through the filters after so many frames, and the last complex of a recording
  * after so many. */
-#define STEP_FRAMES 7U
-#define TAIL_FRAMES 6U
+#define STEP_FRAMES 8U
+#define TAIL_FRAMES 7U
+/* From a level this near the middle, a frame of steps that are no edges stays in range. */
+#define SAFE_UV (32767U - ((COSEN_SENSE_FRAME_SAMPLES + 1U) * COSEN_SPIKE_EDGE_UV))
 
 STATIC_ASSERT(a_frame_has_no_more_samples,
               COSEN_SENSE_FRAME_SAMPLES >=
@@ -41,6 +43,8 @@ cosen_status_t cosen_sense_init(cosen_sense_t *sense, const cosen_sense_config_t
         sense->hold_ticks = 0U;
         sense->bias_uv = 0U;
         sense->level_uv = COSEN_ENVELOPE_REST_UV;
+        sense->before_uv = COSEN_ENVELOPE_REST_UV;
+        sense->spike = (cosen_spike_t){.samples = 0U};
         sense->gap = 0U;
         sense->artefact = 0U;
         sense->artefact_height = 0U;
@@ -62,10 +66,12 @@ static uint32_t gap_times_1000(const cosen_sense_t *sense)
     return 1000U * (uint32_t)sense->gap;
 }
 
-/* Takes a sample of any kind: missing, the first or the first after a gap, or out of range. */
-static void take_with_care(cosen_sense_t *sense, int32_t sample_uv)
+/* Takes a sample of any kind: missing, the first or the first after a gap, steep, or out of range.
+ */
+static OUT_OF_LINE void take_with_care(cosen_sense_t *sense, int32_t sample_uv)
 {
     const uint32_t fs_hz = sense->envelope.fs_hz;
+    const uint16_t last_uv = sense->level_uv;
 
     if (sample_uv == COSEN_SENSE_MISSING) {
         sense->gap = (uint16_t)min_u32((uint32_t)sense->gap + 1U, COSEN_SENSE_MAX_HZ);
@@ -86,19 +92,27 @@ static void take_with_care(cosen_sense_t *sense, int32_t sample_uv)
         sense->level_uv = (uint16_t)((level_uv > 0) ? min_u32((uint32_t)level_uv, UINT16_MAX) : 0U);
         sense->gap = 0U;
     }
-    (void)cosen_envelope_sample(&sense->envelope, sense->level_uv);
+    (void)cosen_spike_watch(&sense->spike, &sense->envelope, sense->before_uv, last_uv,
+                            sense->level_uv);
+    sense->before_uv = last_uv;
+    cosen_resample_one(&sense->envelope, sense->level_uv);
 }
 
 /* Takes at least one sample, and none beyond the end of a frame. Gives the number. */
 static uint32_t take(cosen_sense_t *sense, const int16_t *samples_uv, uint32_t count)
 {
+    const uint32_t bias_uv = sense->bias_uv;
+    const int32_t last_uv = (int32_t)sense->level_uv - (int32_t)bias_uv;
     uint32_t taken = 0U;
 
-    if ((sense->gap == 0U) && (sense->bias_uv != 0U)) {
-        taken = cosen_envelope_samples(&sense->envelope, samples_uv, count, sense->bias_uv);
+    if (((sense->gap | sense->spike.samples) == 0U) && (abs_i32(last_uv) < SAFE_UV) &&
+        (abs_diff(sense->level_uv, COSEN_ENVELOPE_REST_UV) < SAFE_UV)) {
+        taken = cosen_resample_smooth(&sense->envelope, samples_uv, count, last_uv, bias_uv);
     }
     if (taken != 0U) {
-        sense->level_uv = (uint16_t)((int32_t)samples_uv[taken - 1U] + (int32_t)sense->bias_uv);
+        sense->before_uv =
+            (taken > 1U) ? (uint16_t)((uint32_t)samples_uv[taken - 2U] + bias_uv) : sense->level_uv;
+        sense->level_uv = (uint16_t)((uint32_t)samples_uv[taken - 1U] + bias_uv);
     } else {
         take_with_care(sense, samples_uv[0]);
         taken = 1U;
@@ -106,7 +120,7 @@ static uint32_t take(cosen_sense_t *sense, const int16_t *samples_uv, uint32_t c
     return taken;
 }
 
-/* The ticks in whole frames, which are those that have been filtered. */
+/* The ticks in whole frames. All but the last four have been filtered. */
 static uint32_t framed_ticks(const cosen_sense_t *sense)
 {
     return sense->envelope.tick & ~((uint32_t)COSEN_FRAME_TICKS - 1U);
@@ -115,13 +129,19 @@ static uint32_t framed_ticks(const cosen_sense_t *sense)
 static void record_frame(const cosen_envelope_t *envelope, uint32_t first, cosen_history_t *history)
 {
     const uint16_t *from_uv = &envelope->plain_uv[first % COSEN_ENVELOPE_PLAIN_TICKS];
-    uint16_t *to_uv = &history->level_uv[first % COSEN_HISTORY_TICKS];
+    uint16_t *to_uv = &history->level_uv[(first - COSEN_FRAME_TICKS) % COSEN_HISTORY_TICKS];
 
     to_uv[0] = from_uv[0];
     to_uv[1] = from_uv[1];
     to_uv[2] = from_uv[2];
     to_uv[3] = from_uv[3];
-    history->ticks = first + COSEN_FRAME_TICKS;
+    history->ticks = first;
+}
+
+static bool end_frame(cosen_sense_t *sense, const cosen_bank_t *bank)
+{
+    cosen_envelope_frame(&sense->envelope);
+    return cosen_sense_decide(sense, bank);
 }
 
 bool cosen_sense_next_matched(cosen_sense_t *sense, cosen_samples_t *block,
@@ -141,7 +161,7 @@ bool cosen_sense_next_matched(cosen_sense_t *sense, cosen_samples_t *block,
             if (history != NULL) {
                 record_frame(&sense->envelope, first, history);
             }
-            found = cosen_sense_decide(sense, bank);
+            found = end_frame(sense, bank);
         }
     }
     block->next_uv = next_uv;
@@ -159,7 +179,7 @@ bool cosen_sense_sample(cosen_sense_t *sense, int16_t sample_uv)
     const uint32_t first = framed_ticks(sense);
 
     take_with_care(sense, sample_uv);
-    return (framed_ticks(sense) != first) ? cosen_sense_decide(sense, NULL) : false;
+    return (framed_ticks(sense) != first) ? end_frame(sense, NULL) : false;
 }
 
 bool cosen_sense_finish_matched(cosen_sense_t *sense, const cosen_bank_t *bank)
@@ -172,9 +192,9 @@ bool cosen_sense_finish_matched(cosen_sense_t *sense, const cosen_bank_t *bank)
          i++) {
         const uint32_t first = framed_ticks(sense);
 
-        (void)cosen_envelope_sample(&sense->envelope, sense->level_uv);
+        cosen_resample_one(&sense->envelope, sense->level_uv);
         if (framed_ticks(sense) != first) {
-            found = cosen_sense_decide(sense, bank);
+            found = end_frame(sense, bank);
             sense->tail_frames++;
         }
     }

@@ -9,6 +9,17 @@ static bool is_ripple(const cosen_sense_t *sense, uint32_t height)
     return (16U * height) < (RIPPLE_OF_TOP_Q4 * sense->envelope.recent_max);
 }
 
+/* In alternans and torsades a small complex could pass for the T wave of a large one, and the rate
+ * would be halved. A real T wave can come as regularly, but it is not as sharp as its complex. */
+static bool is_in_train(const cosen_sense_t *sense, const cosen_peak_t *peak)
+{
+    const cosen_peak_t *before = (sense->held.height != 0U) ? &sense->held : &sense->last;
+
+    return (cosen_slow_train_q2(&sense->envelope.slow) != 0U) &&
+           ((8U * min_u32(peak->sharpness, before->sharpness)) >=
+            (EQUALLY_SHARP_Q3 * max_u32(peak->sharpness, before->sharpness)));
+}
+
 static bool is_disturbed(const cosen_sense_t *sense, const cosen_peak_t *peak)
 {
     return ((DISTURBED_NOISE_FLOOR_FOLD * peak->noise_floor) > sense->signal_level) &&
@@ -61,16 +72,19 @@ bool cosen_sense_weigh(cosen_sense_t *sense, const cosen_bank_t *bank, cosen_pea
 
         cosen_peak_measure(envelope, peak, &curvature);
         envelope->recent_max = max_u32(envelope->recent_max, peak->height);
-        counts = !is_ripple(sense, peak->height);
         peak->noise_floor = sense->noise.noise_floor;
         peak->oscillates = cosen_envelope_oscillates(envelope);
-        if (peak->oscillates) {
-            /* In fibrillation there is no quiet background to stand out from, and no shape. */
+        /* The waves of VF are blunt, and give low peaks for their size, so half will do. */
+        counts = !is_ripple(sense, peak->height) &&
+                 (peak->oscillates || (envelope->peak >= sense->least_height));
+        peak->in_train = !peak->oscillates && is_in_train(sense, peak);
+        if (peak->oscillates || peak->in_train) {
+            /* So fast a rhythm has no quiet background to stand out from, and waxes and wanes. */
             peak->sure = (8U * peak->height) >= (OSCILLATING_SURE_OF_TOP_Q3 * envelope->recent_max);
         } else if (counts) {
             weigh_ordinary(sense, bank, peak, &curvature);
         } else {
-            /* After its high frequencies are discounted, the peak is too low to count. */
+            /* The peak is too low to count. */
         }
     }
     return counts;

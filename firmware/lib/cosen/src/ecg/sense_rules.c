@@ -6,7 +6,7 @@
  * - There is no search-back. Each peak is held for a while in case a better one comes, and a weak
  *   one until the next beat is overdue, so the delay is bounded and no samples are read twice.
  * - As in an ICD's automatic sensitivity control, the threshold decays while nothing is sensed.
- * - When the lead oscillates, as in VF, blanking and the threshold follow the waves.
+ * - In VF and in a fast, regular train of complexes, blanking and the threshold follow the rhythm.
  * - In noise, peaks are weighed by a matched filter (sense_noise.c). */
 #include "../math/compile_time.h"
 #include "../math/unsigned.h"
@@ -117,7 +117,7 @@ static bool is_t_wave(cosen_sense_t *sense, const cosen_peak_t *peak, const cose
     const uint32_t height_q3 = t_wave_height_q3(peak, beat);
     bool rejected;
 
-    if (since >= T_WAVE_TICKS) {
+    if ((since >= T_WAVE_TICKS) || peak->in_train) {
         rejected = false;
     } else if (since >= (T_WAVE_EARLY_TICKS + of_mean_rr(sense, T_WAVE_EARLY_OF_PERIOD_Q5, 5U))) {
         rejected = !peak->oscillates && (height_q3 < (T_WAVE_LATE_Q3 * beat->height));
@@ -143,7 +143,7 @@ static bool displaces(cosen_sense_t *sense, const cosen_peak_t *peak)
                      (held->height < sense->signal_level) &&
                      ((peak->tick - held->tick) < HOLD_TICKS);
 
-    if (!displaced && suspect && !peak->oscillates &&
+    if (!displaced && suspect && !peak->oscillates && !peak->in_train &&
         ((peak->tick - sense->last.tick) < of_mean_rr(sense, DUE_PERIODS_Q2, 2U))) {
         /* It costs no discard if both of its neighbours match a template better than it does. */
         displaced =
@@ -161,7 +161,11 @@ static uint32_t blank_ticks(const cosen_sense_t *sense, const cosen_peak_t *peak
     const cosen_peak_t *held = &sense->held;
     uint32_t ticks = BLANK_TICKS;
 
-    if (peak->oscillates) {
+    if (peak->in_train) {
+        ticks =
+            max_u32((TRAIN_BLANK_OF_CYCLE_Q3 * cosen_slow_train_q2(&sense->envelope.slow)) >> 5U,
+                    LEAST_OSCILLATING_BLANK_TICKS);
+    } else if (peak->oscillates) {
         const uint32_t of_wave = min_u32(of_mean_rr(sense, OSCILLATING_BLANK_OF_PERIOD_Q3, 3U),
                                          MOST_OSCILLATING_BLANK_TICKS);
         const uint32_t of_complex =
@@ -249,7 +253,7 @@ bool cosen_sense_decide(cosen_sense_t *sense, const cosen_bank_t *bank)
     }
     if (sense->deaf_frames != 0U) {
         sense->deaf_frames--;
-    } else if (envelope->peak >= sense->least_height) {
+    } else if ((2U * envelope->peak) >= sense->least_height) {
         cosen_peak_t peak;
 
         /* With nothing held it releases nothing, so a frame gives at most one beat. */

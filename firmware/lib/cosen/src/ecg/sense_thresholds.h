@@ -63,6 +63,10 @@
 /* The period halves if each wide complex is counted twice, so in a steady VT blanking follows the
  * slow wave instead. A smooth flutter may still be counted twice, which errs towards therapy. */
 #define COMPLEX_BLANK_OF_CYCLE_Q3 5U
+/* In a fast, regular train of complexes that are within 7/8 as sharp as one another, blanking is
+ * 3/4 of the cycle, and none is a T wave. */
+#define EQUALLY_SHARP_Q3 7U
+#define TRAIN_BLANK_OF_CYCLE_Q3 6U
 /* During blanking a higher peak takes over. After an interval under 320 ms it must be higher by
  * half. */
 #define FAST_TICKS 40U
@@ -74,7 +78,7 @@
 /* A peak is held for at least 384 ms, which covers a long PR interval, and for under 1 s, which
  * bounds the delay of a beat. */
 #define HOLD_TICKS 48U
-#define LONGEST_HOLD_TICKS 120U
+#define LONGEST_HOLD_TICKS 116U
 /* The next beat is due within 1.25 periods, which allows for sinus arrhythmia. By 1.75 it is
  * overdue, and the beat after it has not come yet. */
 #define DUE_PERIODS_Q2 5U

@@ -8,6 +8,7 @@
 #define ZERO 65536U /* the offset of a change in level */
 #define FIRST_CYCLE_TICKS 100U
 #define FAST_CYCLE_TICKS 46U
+#define TRAIN_CYCLE_TICKS 40U
 /* The periods of a steady wave lie within a frame of their mean. One stray counts for two. */
 #define STEADY_JITTER_TICKS 4U
 #define MOST_JITTER_TICKS 8U
@@ -73,7 +74,7 @@ void cosen_slow_frame(cosen_slow_t *slow, uint32_t frame, uint32_t level_uv)
 
     slow->level_uv[frame % COSEN_SLOW_FRAMES] = (uint16_t)level_uv;
     slow->flutter_q5 = leaky_sum(slow->flutter_q5, abs_i32(flutter_uv), 5U);
-    slow->change_q5 = leaky_sum(slow->change_q5, abs_diff(change, ZERO), 5U);
+    slow->change_q5 = leaky_sum(slow->change_q5, abs_diff(change, slow->trend_q3 >> 3U), 5U);
     slow->trend_q3 = leaky_sum(slow->trend_q3, change, 3U);
     slow->wander_q5 = leaky_sum(slow->wander_q5, abs_diff(slow->trend_q3 >> 3U, ZERO), 5U);
     follow_wave(slow, (ZERO + level_uv) - three_back_uv);
@@ -92,12 +93,25 @@ bool cosen_envelope_oscillates(const cosen_envelope_t *envelope)
            outweighs(&envelope->slow, envelope->recent_max);
 }
 
+static bool is_steady(const cosen_slow_t *slow)
+{
+    return slow->jitter_q3 < (8U * STEADY_JITTER_TICKS);
+}
+
+uint32_t cosen_slow_train_q2(const cosen_slow_t *slow)
+{
+    const bool going = slow->since_cycle < (2U * FAST_CYCLE_TICKS);
+
+    return (going && is_steady(slow) && (slow->cycle_q2 < (4U * TRAIN_CYCLE_TICKS)))
+               ? slow->cycle_q2
+               : 0U;
+}
+
 uint32_t cosen_envelope_complex_cycle_q2(const cosen_envelope_t *envelope)
 {
     const cosen_slow_t *slow = &envelope->slow;
-    const bool steady = slow->jitter_q3 < (8U * STEADY_JITTER_TICKS);
 
-    return (steady && !outweighs(slow, 2U * envelope->recent_max)) ? slow->cycle_q2 : 0U;
+    return (is_steady(slow) && !outweighs(slow, 2U * envelope->recent_max)) ? slow->cycle_q2 : 0U;
 }
 
 bool cosen_envelope_wanders(const cosen_envelope_t *envelope, uint32_t signal_level)

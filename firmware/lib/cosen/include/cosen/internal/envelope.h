@@ -18,7 +18,7 @@ extern "C" {
 #define COSEN_TICK_MS 8U
 #define COSEN_FRAME_TICKS 4U
 /* A deflection's peak is seen this many ticks later. */
-#define COSEN_ENVELOPE_DELAY_TICKS 16U
+#define COSEN_ENVELOPE_DELAY_TICKS 20U
 /* The height of the peak that a narrow QRS complex of 1 uV gives, roughly. */
 #define COSEN_ENVELOPE_PER_UV 144U
 /* The level at which the lead is taken to have rested before its first sample. */
@@ -40,13 +40,14 @@ typedef struct {
     uint32_t since_cycle; /* ticks since it last rose, up to a second */
     uint32_t risen;       /* 1 from then until it falls */
     uint32_t flutter_q5;  /* the size of the second difference over 96 ms: most near 5 Hz */
-    uint32_t change_q5;   /* that of the change over 256 ms: least near 4 Hz */
+    uint32_t change_q5;   /* that of the change over 256 ms, less its trend: least near 4 Hz */
     uint32_t trend_q3;    /* that change, smoothed */
     uint32_t wander_q5;   /* and its size: most near 1 Hz */
     uint16_t level_uv[COSEN_SLOW_FRAMES];
 } cosen_slow_t;
 
-/* Heights stay below 2^25. Tick n lies at n modulo the length of each ring. */
+/* Heights stay below 2^25. The filters run one frame behind the samples, so that a pacing spike can
+ * be taken back: the lead's tick n lies at n + 4, modulo the length of each ring. */
 typedef struct {
     uint32_t fs_hz;
     uint32_t gain_q16; /* 1 / fs_hz */
@@ -68,10 +69,21 @@ typedef struct {
     uint16_t smooth_uv[2U * COSEN_ENVELOPE_SMOOTH_TICKS];
 } cosen_envelope_t;
 
+/* Samples that may yet prove to be a pacing spike. */
+typedef struct {
+    uint32_t tick; /* these three are the envelope's, as they were before the samples */
+    uint32_t area;
+    uint16_t room;
+    uint16_t base_uv; /* the level before them */
+    uint16_t height_uv;
+    uint16_t samples; /* 0 if there are none */
+} cosen_spike_t;
+
 /* A peak of the envelope, which may be a beat. */
 typedef struct {
     bool spike;       /* it is mostly above 30 Hz */
     bool oscillates;  /* as the lead did when it came */
+    bool in_train;    /* it is one of a fast, regular train of complexes that are equally sharp */
     bool in_noise;    /* it came among many peaks that match no template */
     bool sure;        /* it is high enough to be a beat without waiting for a better one */
     uint8_t likeness; /* to the nearest template */
@@ -88,7 +100,7 @@ void cosen_envelope_init(cosen_envelope_t *envelope, uint16_t fs_hz);
 /* Takes a sample in uV above an arbitrary zero. True if that completed a tick. */
 bool cosen_envelope_sample(cosen_envelope_t *envelope, uint16_t level_uv);
 
-/* The same for up to `count` samples, each plus `bias_uv`, at a fraction of the cost. It stops at
+/* The same for up to `count` samples, each plus `bias_uv`. It stops at
  * the end of a frame, and before a sample that is -32768 or would not fit 16 bits unsigned. Gives
  * the number taken. */
 uint32_t cosen_envelope_samples(cosen_envelope_t *envelope, const int16_t *samples_uv,

@@ -12,7 +12,6 @@
 #define JUMP_FOLD 4U
 #define LEAST_JUMP_NV 2000000U
 #define MOST_JUMP_NV 12000000U
-#define STEEPEST_FADE_SHIFT 7U /* a frame, so it halves in about 3 s */
 
 #define FREE_Q12 (8000 * ONE_UV_Q12) /* the level is not pulled back within this */
 #define LIMIT_Q12 (32767 * ONE_UV_Q12)
@@ -52,6 +51,10 @@ void cosen_conditioner_init(cosen_conditioner_t *conditioner, const cosen_front_
     conditioner->pull_q12 = 0;
     conditioner->last_count = 0;
     conditioner->steepest = 0U;
+    conditioner->calm_low = 0U;
+    conditioner->calm_last = 0U;
+    conditioner->calm_span = 0U;
+    conditioner->calm_low_q12 = 0;
     conditioner->least_jump = LEAST_JUMP_NV / nv;
     conditioner->most_jump = MOST_JUMP_NV / nv;
     conditioner->scale_q12 = (int32_t)scale_q12;
@@ -84,16 +87,19 @@ static bool is_jump(const cosen_conditioner_t *conditioner, uint32_t size)
            ((size > conditioner->most_jump) || (size > (JUMP_FOLD * conditioner->steepest)));
 }
 
-static void follow(cosen_conditioner_t *conditioner, int32_t count)
+static void follow(cosen_conditioner_t *conditioner, int32_t count, uint32_t size)
 {
+    const int32_t change_q12 = (int32_t)size * conditioner->scale_q12;
+
     conditioner->level_q12 +=
-        ((count - conditioner->last_count) * conditioner->scale_q12) - conditioner->pull_q12;
+        ((count > conditioner->last_count) ? change_q12 : -change_q12) - conditioner->pull_q12;
     conditioner->last_count = count;
+    conditioner->steepest = max_u32(conditioner->steepest, size);
 }
 
 /* After a jump the level is held for a moment. If the lead has come back by then, the jump was a
  * spike. If it has not, it was a step, and the level goes on from where it was held. */
-static OUT_OF_LINE void take_with_care(cosen_conditioner_t *conditioner, int32_t count)
+static void take_present(cosen_conditioner_t *conditioner, int32_t count)
 {
     const uint32_t size = distance(conditioner, count);
 
@@ -102,9 +108,8 @@ static OUT_OF_LINE void take_with_care(cosen_conditioner_t *conditioner, int32_t
     } else if (conditioner->missing > conditioner->brief) {
         conditioner->last_count = count;
     } else if (!is_jump(conditioner, size)) {
-        conditioner->steepest = max_u32(conditioner->steepest, size);
         conditioner->settling = 0U;
-        follow(conditioner, count);
+        follow(conditioner, count, size);
     } else if (conditioner->settling == 0U) {
         conditioner->settling = conditioner->brief + 1U;
     } else {
@@ -115,7 +120,7 @@ static OUT_OF_LINE void take_with_care(cosen_conditioner_t *conditioner, int32_t
     conditioner->missing = 0U;
 }
 
-static OUT_OF_LINE void take_missing(cosen_conditioner_t *conditioner)
+static void take_missing(cosen_conditioner_t *conditioner)
 {
     conditioner->settling = 0U;
     if (conditioner->missing > conditioner->brief) {
@@ -125,10 +130,24 @@ static OUT_OF_LINE void take_missing(cosen_conditioner_t *conditioner)
     }
 }
 
-void cosen_conditioner_run(cosen_conditioner_t *conditioner, const int32_t *counts, uint32_t count,
-                           int16_t *samples_uv)
+/* The level for the count that lies so far into the calm range. */
+static int32_t calm_level_q12(const cosen_conditioner_t *conditioner, uint32_t above)
 {
-    LOOP_BOUND(COSEN_SENSE_FRAME_SAMPLES);
+    return conditioner->calm_low_q12 + ((int32_t)above * conditioner->scale_q12);
+}
+
+/* The whole rule, for samples of any kind. */
+static OUT_OF_LINE void take_with_care(cosen_conditioner_t *conditioner, const int32_t *counts,
+                                       uint32_t count, int16_t *samples_uv)
+{
+    if (conditioner->calm_span != 0U) {
+        const uint32_t last_count = conditioner->calm_low + conditioner->calm_last;
+
+        conditioner->last_count = (int32_t)last_count;
+        conditioner->level_q12 = calm_level_q12(conditioner, conditioner->calm_last);
+        conditioner->calm_span = 0U;
+    }
+    LOOP_BOUND_TOTAL(COSEN_SENSE_FRAME_SAMPLES);
     for (uint32_t i = 0U; i < count; i++) {
         const int32_t sample = counts[i];
 
@@ -136,23 +155,66 @@ void cosen_conditioner_run(cosen_conditioner_t *conditioner, const int32_t *coun
             take_missing(conditioner);
             samples_uv[i] = (int16_t)COSEN_SENSE_MISSING;
         } else {
-            if (((conditioner->missing | conditioner->settling) == 0U) &&
-                (distance(conditioner, sample) <= conditioner->steepest)) {
-                follow(conditioner, sample);
-            } else {
-                take_with_care(conditioner, sample);
-            }
+            take_present(conditioner, sample);
             samples_uv[i] = (int16_t)(within(conditioner->level_q12, LIMIT_Q12) / ONE_UV_Q12);
         }
     }
 }
 
-void cosen_conditioner_end_frame(cosen_conditioner_t *conditioner)
+/* Most samples are calm: they lie in the calm range, and are no steeper than the lead has lately
+ * been. For those the rule comes down to a product and a sum. */
+void cosen_conditioner_run(cosen_conditioner_t *conditioner, const int32_t *counts, uint32_t count,
+                           int16_t *samples_uv)
+{
+    const int32_t *next = counts;
+    int16_t *next_uv = samples_uv;
+    uint32_t left = count;
+    uint32_t last = conditioner->calm_last;
+
+    LOOP_BOUND_TOTAL(COSEN_SENSE_FRAME_SAMPLES);
+    while (left > 0U) {
+        const uint32_t above = (uint32_t)*next - conditioner->calm_low;
+
+        if ((above >= conditioner->calm_span) ||
+            (((above - last) + conditioner->steepest) > (2U * conditioner->steepest))) {
+            break;
+        }
+        last = above;
+        *next_uv = (int16_t)(calm_level_q12(conditioner, above) / ONE_UV_Q12);
+        next = &next[1];
+        next_uv = &next_uv[1];
+        left--;
+    }
+    conditioner->calm_last = last;
+    if (left > 0U) {
+        take_with_care(conditioner, next, left, next_uv);
+    }
+}
+
+/* Finds the counts that lie between the rails and would leave the level free. */
+static void find_calm_range(cosen_conditioner_t *conditioner, int32_t level_q12)
+{
+    const int32_t scale_q12 = conditioner->scale_q12;
+    const int32_t free_counts = (FREE_Q12 - ((level_q12 < 0) ? -level_q12 : level_q12)) / scale_q12;
+    const uint32_t below =
+        min_u32((uint32_t)free_counts, distance(conditioner, conditioner->lowest_count));
+    const uint32_t above =
+        min_u32((uint32_t)free_counts, distance(conditioner, conditioner->highest_count));
+
+    conditioner->calm_low = (uint32_t)conditioner->last_count - below;
+    conditioner->calm_last = below;
+    conditioner->calm_span = below + above + 1U;
+    conditioner->calm_low_q12 = level_q12 - ((int32_t)below * scale_q12);
+}
+
+void cosen_conditioner_recentre(cosen_conditioner_t *conditioner)
 {
     const int32_t level_q12 = within(conditioner->level_q12, LIMIT_Q12);
-    const uint32_t steepest = conditioner->steepest;
+    const int32_t free_q12 = within(level_q12, FREE_Q12);
 
     conditioner->level_q12 = level_q12;
-    conditioner->pull_q12 = (level_q12 - within(level_q12, FREE_Q12)) / PULL_SAMPLES;
-    conditioner->steepest = steepest - (steepest >> STEEPEST_FADE_SHIFT);
+    conditioner->pull_q12 = (level_q12 - free_q12) / PULL_SAMPLES;
+    if ((level_q12 == free_q12) && ((conditioner->missing | conditioner->settling) == 0U)) {
+        find_calm_range(conditioner, free_q12);
+    }
 }

@@ -12,7 +12,8 @@
 
 /* `cosen cycles` proves its bound from these. They make no code. Each is a statement on one line,
  * just above its loop or call, and `most` is made of whole numbers, macros and + - * / << >>. A
- * loop whose rounds follow from constants in its own condition needs none. */
+ * loop whose rounds follow from constants in its own condition needs none. A step is one interval,
+ * or a block of samples of up to 32 ms. */
 #define LOOP_BOUND(most) ((void)(most))       /* Rounds, each time that the loop is entered. */
 #define LOOP_BOUND_TOTAL(most) ((void)(most)) /* Rounds in one step, however often it is entered.  \
                                                */

@@ -2,6 +2,7 @@
  * intervals links none of the waveform's code. */
 #include <stddef.h>
 
+#include "../math/compile_time.h"
 #include "../math/unsigned.h"
 #include "chain_parts.h"
 
@@ -23,7 +24,7 @@ static void end_stillness(cosen_chain_t *chain, uint32_t since_beat_ms)
     cosen_chain_end_silence(chain, at_ms);
 }
 
-static void take_report(cosen_chain_t *chain, const cosen_sensed_t *record)
+static OUT_OF_LINE void take_report(cosen_chain_t *chain, const cosen_sensed_t *record)
 {
     const uint32_t since_ms = cosen_chain_since_ms(chain, record->time_ms);
 
@@ -41,7 +42,7 @@ static void take_report(cosen_chain_t *chain, const cosen_sensed_t *record)
     cosen_chain_pass_clock(chain, since_ms);
 }
 
-static void take_beat(cosen_chain_t *chain, const cosen_sensed_t *beat)
+static OUT_OF_LINE void take_beat(cosen_chain_t *chain, const cosen_sensed_t *beat)
 {
     /* A replay may leave out the first beat, which closes no interval. */
     const bool closes = (beat->interval_ms != 0U) && (chain->after_beat || !chain->has_beaten);
@@ -73,8 +74,10 @@ void cosen_chain_record(cosen_chain_t *chain, const cosen_sensed_t *record)
         listener->on_record(listener->context, record);
     }
     if (record->report == (uint8_t)COSEN_REPORT_NONE) {
+        CALL_BOUND_TOTAL(1);
         take_beat(chain, record);
     } else {
+        CALL_BOUND_TOTAL(1);
         take_report(chain, record);
     }
 }

@@ -26,10 +26,16 @@ typedef struct {
     int32_t scale_q12;    /* microvolts in a count */
     int32_t lowest_count; /* the counts between the rails */
     int32_t highest_count;
-    uint8_t brief;    /* the samples in 12 ms, which are too few to hide a QRS complex */
-    uint8_t missing;  /* samples missing in a row, up to one more than `brief` */
-    uint8_t settling; /* samples for which the level is still held after a jump */
-    bool interrupted; /* there has been a gap or a step since the caller last cleared this */
+    /* The calm range: counts that are at no rail and would need no pull. It is empty after a sample
+     * that took the whole rule, until the frame ends. */
+    uint32_t calm_low; /* modulo 2^32 */
+    uint32_t calm_span;
+    uint32_t calm_last;   /* above calm_low; unless the range is empty, it stands for the level */
+    int32_t calm_low_q12; /* the level for calm_low */
+    uint8_t brief;        /* the samples in 12 ms, which are too few to hide a QRS complex */
+    uint8_t missing;      /* samples missing in a row, up to one more than `brief` */
+    uint8_t settling;     /* samples for which the level is still held after a jump */
+    bool interrupted;     /* there has been a gap or a step since the caller last cleared this */
 } cosen_conditioner_t;
 
 /* The front end must have passed cosen_front_end_check. */
@@ -40,8 +46,17 @@ void cosen_conditioner_init(cosen_conditioner_t *conditioner, const cosen_front_
 void cosen_conditioner_run(cosen_conditioner_t *conditioner, const int32_t *counts, uint32_t count,
                            int16_t *samples_uv);
 
-/* Call it after each frame of 32 ms. */
-void cosen_conditioner_end_frame(cosen_conditioner_t *conditioner);
+/* Sets the pull and the calm range from the level. */
+void cosen_conditioner_recentre(cosen_conditioner_t *conditioner);
+
+/* Call it after each frame of 32 ms. `steepest` halves in about 3 s. */
+static inline void cosen_conditioner_end_frame(cosen_conditioner_t *conditioner)
+{
+    conditioner->steepest -= conditioner->steepest >> 7U;
+    if (conditioner->calm_span == 0U) {
+        cosen_conditioner_recentre(conditioner);
+    }
+}
 
 #ifdef __cplusplus
 }

@@ -89,6 +89,18 @@ class DebugInfo:
             ]
         return self._frames[function]
 
+    def argument_words(self, function: int) -> int | None:
+        """How many registers hold a function's arguments, if those are a word each and all fit."""
+        for entry in self._subprogram(function):
+            kinds = [
+                _type_of(child)
+                for child in entry.iter_children()
+                if child.tag == "DW_TAG_formal_parameter"
+            ]
+            plain = all(_size(kind) <= 4 for kind in (*kinds, _type_of(entry)) if kind is not None)
+            return len(kinds) if plain and len(kinds) <= 4 else None
+        return None
+
     def _unit(self, address: int) -> Any:
         offset = self._units.cu_offset_at_addr(address)
         return None if offset is None else self._dwarf.get_CU_at(offset)

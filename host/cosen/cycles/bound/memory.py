@@ -47,6 +47,10 @@ class Memory:
         yield
         self._arrays -= added
 
+    def scalars_in(self, written: Written, span: Span) -> Written:
+        """The part of `written` that lies in `span` and in no array."""
+        return {at: each for at, each in written.items() if at in span and at not in self._arrays}
+
     def load(self, written: Written, address: Value, size: int) -> Value:
         """Only the lowest `size` bytes of the result count."""
         at = address[0]

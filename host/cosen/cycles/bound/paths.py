@@ -29,6 +29,8 @@ _RETURNED = -1
 _WHOLE = ""  # stands first among the modules
 _KEPT_BY_CALLS, _SCRATCH = slice(4, SP + 1), 12  # all from r4 to the stack pointer, but r12
 
+_Owed = dict[str, list[int]]  # cycles by module, for each place that has a limit in all
+
 
 class NoLimit(TargetError):
     """A loop's rounds can neither be counted nor looked up, or a call's target is not known."""
@@ -75,6 +77,7 @@ class Program:
         self.code_of = cache(self._code_of)
         self.limit_of = cache(self._limit_of)
         self.limit_of_call = cache(lambda block: limits.limit_of_call(block, self.debug))
+        self.argument_words = cache(self.debug.argument_words)
         self.modules = [_WHOLE, *sorted({piece.module for piece in image.pieces} - {RUNTIME})]
 
     def _code_of(self, block: Block) -> _Code:
@@ -132,6 +135,13 @@ def _go(waiting: dict[int, State], address: int, path: State) -> None:
         waiting[address] = path
 
 
+def _owing(owed: _Owed, more: _Owed) -> _Owed:
+    """Raises each of `owed` to at least what `more` has for its place."""
+    for place, cycles in more.items():
+        owed[place] = list(map(max, owed.get(place, cycles), cycles))
+    return owed
+
+
 class _Pass:
     def __init__(
         self, program: Program, memory: Memory, overrides: Mapping[str, Limit | None]
@@ -141,13 +151,12 @@ class _Pass:
         self._calls: dict[Block, Rounds] = {}
         self._entries: set[int] = set()
         # Inside a loop, what is limited "in all" is paid for once, as the outermost loop ends.
-        self._owed: dict[str, list[int]] | None = None
+        self._owed: _Owed | None = None
+        self._alone: dict[tuple[int, tuple[Value, ...]], tuple[State | None, _Owed]] = {}
 
     def run(self, entry: int) -> Bound:
         program = self._program
-        start = State([ANY] * 16, Flags(), {}, [0] * len(program.modules))
-        start.registers[0] = values.exactly(INPUT)
-        start.registers[SP] = values.exactly(program.image.addresses["stack_top"])
+        start = self._start([values.exactly(INPUT)], program.image.addresses["stack_top"])
         if (end := self._call(entry, start, HARNESS)) is None:
             raise NoLimit("no path through the step ends within the stated limits")
         by_module = dict(zip(program.modules, end.cycles, strict=True))
@@ -179,6 +188,34 @@ class _Pass:
             # The stack lies first in RAM, so this drops the frame that has ended and no more.
             end.written = {at: each for at, each in end.written.items() if at >= top}
         return end
+
+    def _call_alone(self, entry: int, state: State, caller: str) -> State | None:
+        """A limited call in a loop is met many times, so it is run once, from any state."""
+        words = self._program.argument_words(entry)
+        arguments = tuple((*value[:3], 0) for value in state.registers[:words])
+        stack = range(state.registers[SP][0], self._program.image.addresses["stack_top"])
+        if words is None or any(not step and low in stack for low, _, step, _ in arguments):
+            return self._call(entry, state, caller)
+        owed = {} if self._owed is None else self._owed
+        if (entry, arguments) not in self._alone:
+            start = self._start(arguments, stack.start)
+            self._owed = {}
+            self._alone[entry, arguments] = self._call(entry, start, caller), self._owed
+        end, more = self._alone[entry, arguments]
+        self._owed = _owing(owed, more)
+        if end is None:
+            return None
+        state.registers[:4] = values.named((*end.registers[0][:3], 0)), ANY, ANY, ANY
+        state.registers[_SCRATCH], state.flags = ANY, Flags()
+        state.written = self._memory.scalars_in(state.written, stack)
+        state.cycles = list(map(operator.add, state.cycles, end.cycles))
+        return state
+
+    def _start(self, arguments: Sequence[Value], stack_pointer: int) -> State:
+        start = State([ANY] * 16, Flags(), {}, [0] * len(self._program.modules))
+        start.registers[: len(arguments)] = map(values.named, arguments)
+        start.registers[SP] = values.exactly(stack_pointer)
+        return start
 
     def _run(self, parts: list[Block | Loop], waiting: dict[int, State], module: str) -> None:
         for part in parts:
@@ -226,7 +263,7 @@ class _Pass:
             spent = [
                 limit.most * (now - then) for now, then in zip(state.cycles, before, strict=True)
             ]
-            self._owed[place] = list(map(max, self._owed.get(place, spent), spent))
+            _owing(self._owed, {place: spent})
             state.cycles = before
 
     def _run_block(
@@ -267,7 +304,8 @@ class _Pass:
             if not limit.most:
                 return None
         before = state.cycles[:]
-        returned = self._call(self._callee(block, state), state, module)
+        call = self._call_alone if limit and self._owed is not None else self._call
+        returned = call(self._callee(block, state), state, module)
         if limit and returned:
             self._pay_later(place, limit, returned, before)
         return returned

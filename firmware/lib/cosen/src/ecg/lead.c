@@ -152,6 +152,7 @@ const cosen_sensed_t *cosen_lead_record(cosen_lead_t *lead, cosen_counts_t *bloc
 {
     const cosen_sensed_t *record = NULL;
 
+    LOOP_BOUND(2); /* A block of 32 ms lies in at most two frames. */
     while ((record == NULL) && (lead->report_waits || (block->count > 0U))) {
         if (lead->report_waits) {
             lead->report_waits = false;
@@ -165,6 +166,7 @@ const cosen_sensed_t *cosen_lead_record(cosen_lead_t *lead, cosen_counts_t *bloc
             block->next = &block->next[count];
             block->count -= count;
             lead->gathered = (uint8_t)(lead->gathered + count);
+            CALL_BOUND_TOTAL(1);
             if ((lead->gathered == lead->frame_length) && end_frame(lead)) {
                 record = &lead->beat;
             }

@@ -1,6 +1,7 @@
 /* The part that takes an ECG: from samples to the lead's records, and from those to the chain. */
 #include <stddef.h>
 
+#include "../math/compile_time.h"
 #include "parts.h"
 
 cosen_sense_config_t cosen_config_sensing(const cosen_config_t *config)
@@ -26,7 +27,7 @@ static void start_lead(cosen_pipeline_t *pipeline)
 }
 
 /* Lets the pacer hear a record. False for a flat line that is only the pacer's own blanking. */
-static bool passes_pacer(cosen_pipeline_t *pipeline, const cosen_sensed_t *record)
+static OUT_OF_LINE bool passes_pacer(cosen_pipeline_t *pipeline, const cosen_sensed_t *record)
 {
     const cosen_pacing_part_t *pacing = pipeline->config.pacing;
 
@@ -37,33 +38,41 @@ static bool passes_pacer(cosen_pipeline_t *pipeline, const cosen_sensed_t *recor
            !pacing->blanks(&pipeline->pacing);
 }
 
-static void take_block(cosen_pipeline_t *pipeline, const int32_t *counts, uint32_t count)
+static inline void take_block(cosen_pipeline_t *pipeline, const int32_t *counts, uint32_t count)
 {
     cosen_counts_t block = {counts, count};
-    const cosen_sensed_t *record = cosen_lead_record(pipeline->config.lead, &block);
+    const cosen_sensed_t *record;
 
-    while (record != NULL) {
-        if ((pipeline->config.pacing == NULL) || passes_pacer(pipeline, record)) {
+    LOOP_BOUND(2); /* A frame ends with at most a beat and a report. */
+    do {
+        record = cosen_lead_record(pipeline->config.lead, &block);
+        if ((record != NULL) &&
+            ((pipeline->config.pacing == NULL) || passes_pacer(pipeline, record))) {
             cosen_chain_record(&pipeline->chain, record);
         }
-        record = cosen_lead_record(pipeline->config.lead, &block);
+    } while (record != NULL);
+}
+
+/* One by one, since a pulse that is ordered at one sample may blank a later one. */
+static OUT_OF_LINE void take_while_pacing(cosen_pipeline_t *pipeline, const int32_t *counts,
+                                          uint32_t count)
+{
+    const cosen_pacing_part_t *pacing = pipeline->config.pacing;
+
+    for (uint32_t i = 0U; i < count; i++) {
+        const int32_t sample = pacing->blanks(&pipeline->pacing) ? COSEN_NO_SAMPLE : counts[i];
+
+        take_block(pipeline, &sample, 1U);
+        pacing->end_sample(pipeline, cosen_lead_silence_ms(pipeline->config.lead));
     }
 }
 
 static void take_samples(cosen_pipeline_t *pipeline, const int32_t *counts, uint32_t count)
 {
-    const cosen_pacing_part_t *pacing = pipeline->config.pacing;
-
-    if (pacing == NULL) {
+    if (pipeline->config.pacing == NULL) {
         take_block(pipeline, counts, count);
     } else {
-        /* One by one, since a pulse that is ordered at one sample may blank a later one. */
-        for (uint32_t i = 0U; i < count; i++) {
-            const int32_t sample = pacing->blanks(&pipeline->pacing) ? COSEN_NO_SAMPLE : counts[i];
-
-            take_block(pipeline, &sample, 1U);
-            pacing->end_sample(pipeline, cosen_lead_silence_ms(pipeline->config.lead));
-        }
+        take_while_pacing(pipeline, counts, count);
     }
 }
 

@@ -79,6 +79,7 @@ class Program:
         self.limit_of_call = cache(lambda block: limits.limit_of_call(block, self.debug))
         self.argument_words = cache(self.debug.argument_words)
         self.modules = [_WHOLE, *sorted({piece.module for piece in image.pieces} - {RUNTIME})]
+        self.column_of = {module: column for column, module in enumerate(self.modules)}
 
     def _code_of(self, block: Block) -> _Code:
         timings = [cost("m0plus", instruction) for instruction in block.instructions]
@@ -272,7 +273,7 @@ class _Pass:
         def charge(path: State, cycles: int) -> None:
             if module != HARNESS:
                 path.cycles[0] += cycles
-                path.cycles[self._program.modules.index(module)] += cycles
+                path.cycles[self._program.column_of[module]] += cycles
 
         code = self._program.code_of(block)
         for effect in code.effects:

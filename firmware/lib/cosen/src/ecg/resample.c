@@ -39,7 +39,7 @@ uint32_t cosen_resample_smooth(cosen_envelope_t *envelope, const int16_t *sample
     uint32_t taken = 0U;
     bool going = true;
 
-    LOOP_BOUND(COSEN_SENSE_FRAME_SAMPLES);
+    LOOP_BOUND_TOTAL(COSEN_SENSE_FRAME_SAMPLES);
     do {
         const int32_t sample_uv = samples_uv[taken];
         const int32_t raised_uv = (sample_uv - before_uv) + (int32_t)COSEN_SPIKE_EDGE_UV;

@@ -114,6 +114,7 @@ static uint32_t take(cosen_sense_t *sense, const int16_t *samples_uv, uint32_t c
             (taken > 1U) ? (uint16_t)((uint32_t)samples_uv[taken - 2U] + bias_uv) : sense->level_uv;
         sense->level_uv = (uint16_t)((uint32_t)samples_uv[taken - 1U] + bias_uv);
     } else {
+        CALL_BOUND_TOTAL(COSEN_SENSE_FRAME_SAMPLES);
         take_with_care(sense, samples_uv[0]);
         taken = 1U;
     }
@@ -140,7 +141,9 @@ static void record_frame(const cosen_envelope_t *envelope, uint32_t first, cosen
 
 static bool end_frame(cosen_sense_t *sense, const cosen_bank_t *bank)
 {
+    CALL_BOUND_TOTAL(1);
     cosen_envelope_frame(&sense->envelope);
+    CALL_BOUND_TOTAL(1);
     return cosen_sense_decide(sense, bank);
 }
 
@@ -151,6 +154,7 @@ bool cosen_sense_next_matched(cosen_sense_t *sense, cosen_samples_t *block,
     uint32_t count = block->count;
     bool found = false;
 
+    LOOP_BOUND(COSEN_SENSE_FRAME_SAMPLES);
     while (!found && (count > 0U)) {
         const uint32_t first = framed_ticks(sense);
         const uint32_t taken = take(sense, next_uv, count);

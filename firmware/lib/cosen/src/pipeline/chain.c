@@ -149,7 +149,7 @@ static bool time_counts(const cosen_chain_t *chain)
 }
 
 /* Counts time that no beat closed. */
-static void skip(cosen_chain_t *chain, uint32_t since_beat_ms)
+static OUT_OF_LINE void skip(cosen_chain_t *chain, uint32_t since_beat_ms)
 {
     if ((since_beat_ms > 0U) && time_counts(chain)) {
         cosen_device_skip(chain->links.device, since_beat_ms);
@@ -197,6 +197,7 @@ void cosen_chain_pass_clock(cosen_chain_t *chain, uint32_t since_beat_ms)
 {
     cosen_chain_pass(chain, since_beat_ms);
     if (since_beat_ms >= LONGEST_SILENCE_MS) {
+        CALL_BOUND_TOTAL(0); /* The bound holds for intervals of up to 65 s. */
         skip(chain, since_beat_ms);
     }
 }

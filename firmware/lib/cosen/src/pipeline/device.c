@@ -126,7 +126,7 @@ void cosen_device_end_run(cosen_device_t *device)
 
     /* Each round takes at least one waiting interval. The bound holds for the library's
      * detectors: the monitor's blocks and its open one. */
-    LOOP_BOUND(9);
+    LOOP_BOUND_TOTAL(9);
     while (settle(device, device->detector.drain(device->detector.state, &device->ring))) {
     }
     rest.count = device->waiting;

@@ -163,7 +163,7 @@ static OUT_OF_LINE uint32_t pass_hours(cosen_findings_t *findings, uint32_t inte
 {
     uint32_t rest_ms = interval_ms;
 
-    LOOP_BOUND(MOST_HOURS);
+    LOOP_BOUND(1); /* That holds for an interval of up to 65 s. Each hour of a gap adds a round. */
     for (uint32_t hour = 0U; (hour < MOST_HOURS) && (rest_ms >= findings->left_ms); hour++) {
         tell_rates(findings);
         findings->rates.index++;

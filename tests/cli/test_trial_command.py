@@ -78,6 +78,39 @@ def test_an_episode_opens_as_it_was_in_the_trial(cosen, written, tmp_path):
     out = cosen("trial", path, "--seed", 4, "--episode", paced, "--html", page)[1]
     assert "BURST" in out
     assert "burst 1, at a steady cycle" in page.read_text(encoding="utf-8")
+    assert "does not change the rhythm" not in page.read_text(encoding="utf-8")
+    assert "The virtual patient answers" in page.read_text(encoding="utf-8")
+
+
+def test_programmings_are_compared_in_the_same_episodes(cosen, written):
+    path = written(f"patients = 4\n{VT}bpm = 165\nbefore_s = 20\n{VT}bpm = 215\nbefore_s = 20")
+    arms = "--set", "vt_ms=400", "--versus", "vt_ms=320"
+    wide, narrow = json.loads(cosen("trial", path, *arms, "--json")[1])["programmings"]
+    assert (wide["to_treat"]["treated"], narrow["to_treat"]["treated"]) == (8, 4)
+    shared, every = (narrow["first_over_this"][row] for row in ("to_treat", "vt"))
+    assert (shared["episodes"], shared["treated"]) == (4, 1)
+    assert (every["episodes"], every["treated_paired"]["difference"]) == (8, -0.5)
+
+
+def test_a_row_with_no_events_has_no_interval_of_no_width(cosen, written):
+    path = written(f"patients = 3\n{VT}bpm = 215\nbefore_s = 20")
+    arms = "--set", "therapy=0", "--versus", "therapy=1"
+    row = json.loads(cosen("trial", path, *arms, "--json")[1])["programmings"][1]["first_over_this"]
+    assert (row["vt"]["treated"], row["vt"]["treated_interval"]) == (0, None)
+    low, high = row["vt"]["treated_paired"]["interval"]
+    assert low < high == 1
+    assert "0.00" not in cosen("trial", path, *arms)[1]
+
+
+def test_a_delay_spares_vt_that_ends_by_itself(cosen, written):
+    path = written(
+        f"patients = 3\n{VT}bpm = 215\nbefore_s = 20\nseconds = 18\nends_by_itself = true"
+    )
+    late = "detect_count=70,vf_count=70,detect_window=80"
+    soon, later = json.loads(cosen("trial", path, "--versus", late, "--json")[1])["programmings"]
+    assert (soon["ends_by_itself"]["shocked"], later["ends_by_itself"]["shocked"]) == (3, 0)
+    assert soon["ends_by_itself"]["wrong_episodes"] == [0, 1, 2]
+    assert later["to_treat"]["episodes"] == later["rhythms"]["vt"]["episodes"] == 0
 
 
 @pytest.mark.parametrize(
@@ -85,7 +118,7 @@ def test_an_episode_opens_as_it_was_in_the_trial(cosen, written, tmp_path):
     [
         ("", "at least one [[episodes]]"),
         ("patients = ", "mine.toml: Invalid value"),
-        ("format_version = 2", "format_version 1, not 2"),
+        ("format_version = 3", "format_version 1 to 2, not 3"),
         ("patient_count = 3\n" + VT, "no key 'patient_count'"),
         ("patients = 2.5\n" + VT, "patients must be a whole number"),
         ("patients = 20000\n" + VT, "1 to 10,000 patients"),
@@ -98,6 +131,9 @@ def test_an_episode_opens_as_it_was_in_the_trial(cosen, written, tmp_path):
         (VT + "bpm = [200, 150]", "bpm must be a number or [low, high]"),
         (VT + "bpm = nan", "bpm must be a number"),
         (VT + "before_s = 0", "cannot be 0"),
+        (VT + "ends_by_itself = 1", "true or false"),
+        ("[[episodes]]\nrhythm = 'af'\nends_by_itself = true", "is for vt and vf"),
+        ("[settings]\ndevice = 'mine.py:Mine'\n" + VT, "no setting 'device'"),
         (VT + "before = 'vf'", "the rhythm before"),
     ],
 )
@@ -110,11 +146,14 @@ def test_a_bad_scenario_is_refused_with_its_cause(cosen, written, text, words):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["--episode", 2200], "choose 0 to 2199"),
+        (["--episode", 2400], "choose 0 to 2399"),
         (["--html", "x.html"], "--episode"),
         (["--plot", "x.txt"], ".png"),
         (["--patients", 0], "1 to 10,000"),
         (["--versus", "bursts=2"], "no setting 'bursts'"),
+        (["--device", "mine.py:Mine"], "there is no file mine.py"),
+        (["--device", "mine"], "FILE.py:CLASS"),
+        (["--set", "discriminator=math:nothing"], "no function or class 'nothing'"),
         (["missing.toml"], "No such file"),
     ],
 )

@@ -29,7 +29,8 @@ def test_the_standard_trial_keeps_its_figures():
     (outcomes,) = trial.run(scenario.load(), 0, {"paced": settings}).outcomes.values()
 
     def share(name, *rhythms):
-        return np.mean([getattr(each, name) for each in outcomes if each.rhythm in rhythms])
+        found = [each for each in outcomes if each.rhythm in rhythms and not each.ends_by_itself]
+        return np.mean([getattr(each, name) for each in found])
 
     assert len(outcomes) >= 2000
     assert share("treated", "vf") == 1

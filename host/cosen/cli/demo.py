@@ -53,7 +53,7 @@ def command(on: str, board: str, detector: str | None, page: Path | None, as_jso
     result = replace(result, mismatches=result.mismatches + len(differences))
     where = where or target.description
     pulses_ms = [time_ms - sensed.first_beat_ms for time_ms in done.pulses_ms]
-    report = Report(sensed, result.analysis, where, pulses_ms)
+    report = Report(sensed, result.analysis, where, pulses_ms, closed_loop=True)
     if page:
         from cosen.report.page import html
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import click
 
-from cosen._util import atomic
+from cosen._util import atomic, plugins
 from cosen.analysis import analyze
 from cosen.cli import _options as options
+from cosen.cli._arms import arm_options, check
 from cosen.errors import InputError
-from cosen.heart import loop, scenario, trial
+from cosen.heart import own, scenario, trial
 from cosen.heart.record import recording
 from cosen.heart.summary import summarise
-from cosen.native.settings import resolve
 from cosen.report import trial as report
 from cosen.report.icd import timeline
 from cosen.report.model import Report
@@ -32,15 +32,13 @@ def _print_standard(context: click.Context, _: click.Parameter, wanted: bool) ->
 @click.option("--seed", default=0, show_default=True, help="Fixes the patients and their episodes.")
 @click.option("--patients", type=int, help="How many, in place of the scenario's number.")
 @click.option("--real", is_flag=True, help="Make the patients of public recordings.")
-@options.settings_option
-@click.option(
-    "--versus",
-    multiple=True,
-    metavar="NAME=VALUE,...",
-    help="Also run the same patients with these settings changed; may be repeated.",
-)
+@arm_options
 @click.option("--plot", type=_FILE, help="Draw the results in this PNG, SVG or PDF file.")
-@click.option("--episode", type=int, help="Show this episode alone, under the first programming.")
+@click.option(
+    "--episode",
+    type=int,
+    help="Show this episode alone, under the first programming, or on the first --device.",
+)
 @click.option("--html", "page", type=_FILE, help="Write that episode's report to this file.")
 @click.option(
     "--show-scenario",
@@ -57,7 +55,7 @@ def command(
     patients: int | None,
     real: bool,
     settings: dict[str, Any],
-    versus: tuple[str, ...],
+    versus: dict[str, dict[str, Any]],
     plot: Path | None,
     episode: int | None,
     page: Path | None,
@@ -65,7 +63,7 @@ def command(
 ) -> int:
     """Run the device against virtual patients who answer its pacing and shocks.
 
-    SCENARIO is a TOML file; the standard one has 2,200 episodes in 200 patients. For example:
+    SCENARIO is a TOML file; the standard one has 2,400 episodes in 200 patients. For example:
 
     cosen trial --set vt_ms=400 --set atp_bursts=2 --versus atp_bursts=0 --plot trial.png
     """
@@ -84,7 +82,8 @@ def command(
 
         chosen = replace(chosen, people=people())
     if episode is not None:
-        _show_episode(chosen, seed, episode, next(iter(arms.values())), page, as_json)
+        shown = next((arm for arm in arms.values() if "device" in arm), next(iter(arms.values())))
+        _show_episode(chosen, seed, episode, shown, page, as_json)
         return 0
     with options.progress_bar("Episodes", chosen.episodes) as bar:
         summary = summarise(trial.run(chosen, seed, arms, bar))
@@ -98,17 +97,19 @@ def command(
 
 
 def _programmings(
-    chosen: scenario.Scenario, settings: dict[str, Any], versus: tuple[str, ...]
+    chosen: scenario.Scenario, settings: dict[str, Any], versus: dict[str, dict[str, Any]]
 ) -> dict[str, dict[str, Any]]:
     """--set overrides the scenario's [settings], and each programming overrides both."""
     shared = {**chosen.settings, **settings}
-    name = " ".join(f"{key}={value}" for key, value in shared.items()) or "the defaults"
-    arms = {title: {**shared, **own} for title, own in (chosen.programmings or {name: {}}).items()}
+    named = chosen.programmings or {plugins.in_words(shared) or "the defaults": {}}
+    arms = {title: {**shared, **changes} for title, changes in named.items()}
     first = next(iter(arms.values()))
-    for words in versus:
-        if words in arms:
-            raise InputError(f"there is already a programming called {words!r}")
-        arms[words] = first | options.parse_settings(tuple(words.replace(",", " ").split()))
+    for name, changes in versus.items():
+        if name in arms:
+            raise InputError(f"there is already a programming called {name!r}")
+        arms[name] = first | changes
+    for arm in arms.values():
+        check(arm)
     return arms
 
 
@@ -120,22 +121,32 @@ def _show_episode(
     page: Path | None,
     as_json: bool,
 ) -> None:
-    done = loop.run(chosen.heart(seed, episode), **settings)
+    if page and settings.keys() & {"device", "discriminator"}:
+        raise InputError(
+            "--html shows cosen's own decisions, so it takes no device or discriminator"
+        )
+    with own.opened([settings]) as (opened,):
+        done = trial.treat(chosen.heart(seed, episode), opened)
     name = f"{chosen.name} trial, seed {seed}, episode {episode}"
-    if page:
+    found = trial.outcome(chosen, episode, done, trial.zone_ms(settings))
+    events = [] if isinstance(done, own.OwnRun) else done.events
+    if page and not isinstance(done, own.OwnRun):
         from cosen.report.page import html
 
         sensed = recording(done, name)
         where = "the C library on this computer, in a closed loop"
-        atomic.write(page, html.page(Report(sensed, analyze(sensed, **settings), where)))
+        whole = Report(sensed, analyze(sensed, **settings), where, closed_loop=True)
+        atomic.write(page, html.page(whole))
     if as_json:
-        found = trial.outcome(chosen, episode, done, resolve(settings)["vt_ms"])
         options.print_json(
             {"format_version": 1, "name": name, **asdict(found)}
             | {"spans": [span._asdict() for span in done.heart.spans]}
             | {key: getattr(done, key) for key in ("bursts_ms", "backup_ms", "shocks_ms")}
-            | {"events": [asdict(event) for event in done.events]}
+            | {"events": [asdict(event) for event in events]}
         )
-    else:
-        click.echo(f"{options.printable(name)}\n\n{report.story(done)}")
-        click.echo(f"\nThe device, from its first beat\n{timeline(done.events)}")
+        return
+    click.echo(f"{options.printable(name)}\n\n{report.story(done)}")
+    if found.failure:
+        click.echo(f"\nThe device failed: {options.printable(found.failure)}")
+    if not isinstance(done, own.OwnRun):
+        click.echo(f"\nThe device, from its first beat\n{timeline(events)}")

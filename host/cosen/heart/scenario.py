@@ -1,41 +1,42 @@
 """A trial's patients, episodes and programmings, as a TOML file gives them."""
 
 import os
-import sys
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from pathlib import Path
 from random import Random
 from typing import Any
 
 from cosen.errors import InputError
+from cosen.heart import toml_file
 from cosen.heart.model import Heart
 from cosen.heart.patient import Patient, Range, check_trait
 from cosen.heart.signals import Recorded
 from cosen.heart.story import Stretch
 from cosen.native.settings import setting
 
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
-
-FORMAT_VERSION = 1
+#: Version 2 added `ends_by_itself`. A file of version 1 means what it always did.
+FORMAT_VERSION = 2
 STANDARD = Path(__file__).with_name("standard.toml")
 MOST_PATIENTS, MOST_EPISODES = 10_000, 1_000_000
-_MOST_BYTES = 1 << 20
 _AFTER = Stretch("sinus", 15)  # long enough for a charge that has begun to end in its shock
 _DRAWN = ("seconds", "bpm", "ramp_s", "noise_mv", "before_s", "before_bpm")
 
 
 @dataclass(frozen=True)
 class Kind:
-    """One [[episodes]] table. `ranges` may hold `Stretch`'s numbers, before_s and before_bpm."""
+    """One [[episodes]] table. `ranges` may hold `Stretch`'s numbers, before_s and before_bpm.
+
+    With `ends_by_itself`, a VT or VF needs no therapy, and any that it gets is unnecessary.
+    """
 
     rhythm: str
     count: int = 1
     before: str = "sinus"
     ranges: Mapping[str, Range] = field(default_factory=dict)
+    ends_by_itself: bool = False
 
     def story(self, values: Mapping[str, float]) -> list[Stretch]:
         """The rhythm before, the episode, and a little after."""
@@ -77,16 +78,18 @@ class Scenario:
     def episodes(self) -> int:
         return self.patients * self.episodes_each
 
-    def heart(self, seed: int, episode: int) -> Heart:
-        """The heart of one episode, before any therapy. The episode is its second stretch."""
+    def kind(self, episode: int) -> Kind:
+        """The table that an episode is drawn from."""
         if not 0 <= episode < self.episodes:
             raise InputError(f"there is no episode {episode}: choose 0 to {self.episodes - 1}")
-        number, place = divmod(episode, self.episodes_each)
+        ends = list(accumulate(kind.count for kind in self.kinds))
+        return self.kinds[bisect_right(ends, episode % self.episodes_each)]
+
+    def heart(self, seed: int, episode: int) -> Heart:
+        """The heart of one episode, before any therapy. The episode is its second stretch."""
+        kind, number = self.kind(episode), episode // self.episodes_each
         recorded = self.people[number % len(self.people)] if self.people else None
         patient = Patient.draw(_seed(f"{seed} patient {number}"), self.traits, recorded)
-        for kind in self.kinds:
-            if (place := place - kind.count) < 0:
-                break
         values = {
             name: Random(f"{seed} {episode} {name}").uniform(*bounds)
             for name, bounds in kind.ranges.items()
@@ -101,31 +104,24 @@ def _seed(name: str) -> int:
 def load(path: str | os.PathLike[str] = STANDARD) -> Scenario:
     """Read a scenario; by default the standard one, which shows the format."""
     path = Path(path)
-    try:
-        with path.open("rb") as file:
-            if len(raw := file.read(_MOST_BYTES + 1)) > _MOST_BYTES:
-                raise InputError("it is too large for a scenario")
-        encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        return _scenario(path.stem, tomllib.loads(raw.decode(encoding)))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from error
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path}: it is not UTF-8 text") from error
-    except (ValueError, RecursionError) as error:  # InputError and TOML's own among them
-        raise InputError(f"{path}: {error}") from error
+    return toml_file.read(path, lambda top: _scenario(path.stem, top))
 
 
 def _scenario(name: str, top: dict[str, Any]) -> Scenario:
-    if (version := top.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
-        raise InputError(f"this cosen reads format_version {FORMAT_VERSION}, not {version!r}")
-    _table(top, "the file", "format_version patients patient settings programmings episodes")
-    traits = {k: _range(k, v) for k, v in _table(top.get("patient", {}), "[patient]").items()}
+    if (version := top.get("format_version", FORMAT_VERSION)) not in range(1, FORMAT_VERSION + 1):
+        raise InputError(f"this cosen reads format_version 1 to {FORMAT_VERSION}, not {version!r}")
+    toml_file.table(
+        top, "the file", "format_version patients patient settings programmings episodes"
+    )
+    traits = {
+        k: _range(k, v) for k, v in toml_file.table(top.get("patient", {}), "[patient]").items()
+    }
     for trait, bounds in traits.items():
         for bound in bounds:
             check_trait(trait, bound)
     programmings = {
         title: _settings(table, f"[programmings.{title}]")
-        for title, table in _table(top.get("programmings", {}), "[programmings]").items()
+        for title, table in toml_file.table(top.get("programmings", {}), "[programmings]").items()
     }
     if not isinstance(tables := top.get("episodes"), list) or not tables:
         raise InputError("it needs at least one [[episodes]] table")
@@ -136,13 +132,19 @@ def _scenario(name: str, top: dict[str, Any]) -> Scenario:
 
 
 def _kind(value: Any, where: str) -> Kind:
-    table = _table(value, where, " ".join(["rhythm", "count", "before", *_DRAWN]))
+    table = toml_file.table(
+        value, where, " ".join(["rhythm", "count", "before", "ends_by_itself", *_DRAWN])
+    )
     try:
         if "rhythm" not in table:
             raise InputError("it needs a rhythm")
         ranges = {name: _range(name, table[name]) for name in _DRAWN if name in table}
         count = _whole("count", table.get("count", 1))
-        kind = Kind(table["rhythm"], count, table.get("before", "sinus"), ranges)
+        if not isinstance(ends := table.get("ends_by_itself", False), bool):
+            raise InputError(f"ends_by_itself must be true or false, not {ends!r}")
+        if ends and table["rhythm"] not in ("vt", "vf"):
+            raise InputError("ends_by_itself is for vt and vf; no other rhythm needs therapy")
+        kind = Kind(table["rhythm"], count, table.get("before", "sinus"), ranges, ends)
         for end in 0, 1:
             kind.story({name: bounds[end] for name, bounds in ranges.items()})
         if kind.before in ("vt", "vf"):
@@ -152,17 +154,10 @@ def _kind(value: Any, where: str) -> Kind:
     return kind
 
 
-def _table(value: Any, where: str, keys: str | None = None) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise InputError(f"{where} must be a table")
-    if keys and (unknown := [key for key in value if key not in keys.split()]):
-        raise InputError(f"{where} has no key {unknown[0]!r}: choose {', '.join(keys.split())}")
-    return value
-
-
 def _settings(value: Any, where: str) -> dict[str, Any]:
-    for name, chosen in _table(value, where).items():
-        setting(name).number(chosen)
+    for name, chosen in toml_file.table(value, where).items():
+        if name != "program":  # which is checked when it is loaded
+            setting(name).number(chosen)
     return dict(value)
 
 

@@ -38,6 +38,8 @@ class Report:
     analysis: Analysis
     target: str
     pulses_ms: Sequence[int] = ()
+    #: Whether the heart answered the therapy, as a virtual patient does and a recording cannot.
+    closed_loop: bool = False
 
     def __post_init__(self) -> None:
         if self.analysis.review:  # then the analysis is of the corrected beats

@@ -6,9 +6,10 @@ from typing import Any
 
 from cosen._util import atomic
 from cosen._util.formatting.columns import grid
-from cosen._util.formatting.phrases import count, percent, printable
+from cosen._util.formatting.phrases import count, percent, printable, signed
 from cosen.errors import InputError, require
 from cosen.heart.loop import Run
+from cosen.heart.own import OwnRun
 
 NAMES = {
     "vt": "VT",
@@ -20,6 +21,7 @@ NAMES = {
     "noise": "Noise",
     "to_treat": "VT and VF in the zone",
     "to_spare": "All but VT and VF",
+    "ends_by_itself": "VT that ends by itself",
 }
 PLOT_FORMATS = ("png", "svg", "pdf")
 _EXAMPLES = 4
@@ -28,7 +30,7 @@ _MARKERS = "osD^v"
 
 
 def _rows(arm: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    rows = arm["rhythms"] | {key: arm[key] for key in ("to_treat", "to_spare")}
+    rows = arm["rhythms"] | {key: arm[key] for key in ("to_treat", "to_spare", "ends_by_itself")}
     return {key: row for key, row in rows.items() if row["episodes"]}
 
 
@@ -60,7 +62,11 @@ def _table(arm: dict[str, Any]) -> str:
         median_s, bounds_s = row["median_therapy_s"], row["median_therapy_s_interval"]
         lines.append([*cells, "-" if median_s is None else f"{median_s:.1f}{_bounds(bounds_s)}"])
     settings = " ".join(f"{name}={value}" for name, value in arm["settings"].items())
-    title = arm["name"] if settings in ("", arm["name"]) else f"{arm['name']}: {settings}"
+    title = (
+        arm["name"]
+        if settings in ("", arm["name"], f"device={arm['name']}")
+        else f"{arm['name']}: {settings}"
+    )
     notes, vt = [], arm["rhythms"]["vt"]
     if vt["ended_by_burst"] or vt["sped_up"]:
         notes.append(f"Bursts ended {vt['ended_by_burst']:,} VT, and sped up {vt['sped_up']:,}.")
@@ -68,18 +74,30 @@ def _table(arm: dict[str, Any]) -> str:
         if wrong := arm[key]["wrong_episodes"]:
             more = ", ..." if len(wrong) > _EXAMPLES else ""
             notes.append(f"{words}: --episode {', '.join(map(str, wrong[:_EXAMPLES]))}{more}")
+    if failures := arm["device_failures"]:
+        notes.append(f"The device hung or reset in {count(len(failures), 'episode')}:")
+        notes += [
+            f"  --episode {f['episode']}: {printable(f['failure'])}" for f in failures[:_EXAMPLES]
+        ]
     return "\n  ".join([grid(printable(title), lines), *notes])
 
 
 def _comparison(first: dict[str, Any], other: dict[str, Any]) -> str:
-    lines = [["", "Treated", "Shocked"]]
+    lines = [
+        ["", "Episodes", "Treated", "A / B", "B - A, points", "Shocked", "A / B", "B - A, points"]
+    ]
     for key in _rows(first):
-        ratios, cells = other["first_over_this"][key], [NAMES[key]]
+        row = other["first_over_this"][key]
+        cells = [NAMES[key], f"{row['episodes']:,}"]
         for what in "treated", "shocked":
-            bounds = _bounds(ratios[f"{what}_interval"], digits=2)
-            cells.append("-" if ratios[what] is None else f"{ratios[what]:.2f}{bounds}")
+            pair, bounds = row[f"{what}_paired"], _bounds(row[f"{what}_interval"], digits=2)
+            cells += [
+                f"{pair['first']:,}, {pair['other']:,}",
+                f"{row[what]:.2f}{bounds}" if row[what] else "-",
+                signed(pair["difference"], pair["interval"], 100),
+            ]
         lines.append(cells)
-    title = f"Episodes under {first['name']!r} for each one under {other['name']!r}"
+    title = f"The same episodes under {first['name']!r} (A) and under {other['name']!r} (B)"
     return grid(printable(title), lines)
 
 
@@ -128,7 +146,7 @@ def plot(summary: dict[str, Any], path: Path) -> None:
         figure.savefig(file, format=kind, dpi=110)
 
 
-def story(done: Run) -> str:
+def story(done: Run | OwnRun) -> str:
     """Each rhythm that the heart had, and the therapy that it got."""
     spans, lines = done.heart.spans, [["Rhythm", "Therapy", "Ended", "From, s", "bpm"]]
     beats_ms = [beat.time_ms for beat in done.heart.beats() if beat.kind != "paced"]

@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -27,27 +27,31 @@ connector Connect sysbus.uart terminal
 """
 
 
-class Renode:
-    """Starts Renode with the board's firmware, or `elf`, and then runs `script`.
+def _program() -> str:
+    if not (renode := renode_setup.find()):
+        raise SetupError("renode is not on PATH: run `cosen setup renode`, or use --on qemu")
+    return renode
 
-    It works in `folder`, where the named `pipes` are made for it, and runs until `close`.
+
+class RenodeProcess:
+    """Starts Renode on `script`, with no machine yet.
+
+    It works in `folder`, where it finds a copy of each of `files` (or folders) and the named
+    `pipes`, and runs until `close`.
     """
 
-    def __init__(
-        self, board: str, script: str, pipes: Sequence[str] = (), elf: Path | None = None
-    ) -> None:
-        renode = renode_setup.find()
-        if not renode:
-            raise SetupError("renode is not on PATH: run `cosen setup renode`, or use --on qemu")
-        elf = elf or build(board)
+    def __init__(self, script: str, files: Mapping[str, Path], pipes: Sequence[str] = ()) -> None:
+        renode = _program()
         with ExitStack() as stack:
             # Renode empties its part of TMPDIR when it starts, so each one gets its own. Working
             # on copies there also keeps the user's paths out of its command language.
             self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="cosen-")))
-            shutil.copyfile(elf, self.folder / "firmware.elf")
-            boards = project() / "firmware" / "boards"
-            shutil.copytree(boards, self.folder / "boards", copy_function=shutil.copyfile)
-            (self.folder / "run.resc").write_text(f"{_LOAD.format(board=board)}{script}\n", "ascii")
+            for name, source in files.items():
+                if source.is_dir():
+                    shutil.copytree(source, self.folder / name, copy_function=shutil.copyfile)
+                else:
+                    shutil.copyfile(source, self.folder / name)
+            (self.folder / "run.resc").write_text(f"{script}\n", "ascii")
             for name in pipes:
                 os.mkfifo(self.folder / name)
             # Without --console, Renode would listen on every interface.
@@ -87,6 +91,20 @@ class Renode:
 
     def close(self) -> None:
         self._cleanup.close()
+
+
+class Renode(RenodeProcess):
+    """Starts Renode with the board's firmware, or `elf`, and then runs `script`."""
+
+    emulator: Emulator
+    folder: Path
+
+    def __init__(
+        self, board: str, script: str, pipes: Sequence[str] = (), elf: Path | None = None
+    ) -> None:
+        _program()  # before a build that would be in vain
+        files = {"firmware.elf": elf or build(board), "boards": project() / "firmware" / "boards"}
+        super().__init__(_LOAD.format(board=board) + script, files, pipes)
 
 
 class RenodePort(Renode):

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from collections.abc import Sequence
 
 DAY_MS = 86_400_000
 
@@ -34,6 +35,18 @@ def percent(share: float | None, digits: int = 1) -> str:
     if 0 < share <= least / 2:
         return f"<{least:.{digits}%}"
     return f">{1 - least:.{digits}%}" if 1 - least / 2 <= share < 1 else f"{share:.{digits}%}"
+
+
+def signed(value: float | None, bounds: Sequence[float] | None, scale: float = 1) -> str:
+    """A difference with its interval.
+
+    >>> signed(0.05, (-0.01, 0.2), 100)
+    '+5.0 (-1.0 to +20.0)'
+    """
+    if value is None:
+        return "-"
+    spread = f" ({scale * bounds[0]:+.1f} to {scale * bounds[1]:+.1f})" if bounds else ""
+    return f"{scale * value:+.1f}{spread}"
 
 
 def printable(text: object) -> str:

@@ -22,6 +22,8 @@ from cosen.native.build import LIBRARY, ROOT
 FOLDER = ROOT / "docs" / "reference"
 HEADERS = LIBRARY / "include" / "cosen"
 MODULES = ("", ".ecg", ".icd", ".heart", ".entropy", ".sixteen", ".trend")
+MODULES += (".heart.trial", ".heart.own")
+MODULES += (".evaluation.af", ".evaluation.veto", ".evaluation.ecg.shocks")
 
 _COMMENT = r"/\*(?:(?!\*/).)*\*/"
 _FUNCTION = re.compile(

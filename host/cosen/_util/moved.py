@@ -20,6 +20,7 @@ MOVED = {
     "evaluation.af_summary": "evaluation.af.summary",
     "evaluation.af_tables": "evaluation.af.tables",
     "evaluation.beats": "evaluation.ecg.beats",
+    "evaluation.ecg.device": "evaluation.ecg.shocks.waveform_arms",
     "evaluation.ecg_tables": "evaluation.ecg.tables",
     "evaluation.episodes": "evaluation.af.episodes",
     "evaluation.metrics": "_util.metrics",

@@ -11,6 +11,7 @@ from cosen.evaluation.af.scoring import (
     score_record,
     without_af,
 )
+from cosen.evaluation.af.study import compare, describe
 
 __all__ = [
     "SHORTEST_EPISODES_MS",
@@ -18,6 +19,8 @@ __all__ = [
     "RecordScore",
     "Verdicts",
     "built_in",
+    "compare",
+    "describe",
     "flutter_as_af",
     "from_annotations",
     "score_record",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from cosen._util.formatting.columns import grid
-from cosen._util.formatting.phrases import count, duration, printable
+from cosen._util.formatting.phrases import count, duration, printable, signed
 from cosen.evaluation.af.summary import Summary
 from cosen.io.recording import AF_RHYTHM
 
@@ -33,6 +33,21 @@ def overview(results: Sequence[Summary]) -> str:
         _table("AF per beat, % (95% interval by subject)", heads, rows, names=2)
         + "\n  Burden: mean absolute error in points. False: false episodes of 6 min or more."
     )
+
+
+def differences(results: Sequence[Summary]) -> str:
+    """Each further detector against the first of its set; empty if there is only one."""
+    rows = [
+        [result["set"], result["detector"]]
+        + [
+            signed(found[key], found[f"{key}_interval"], 100)
+            for key in ("sensitivity", "specificity")
+        ]
+        for result in results
+        if (found := result.get("less_the_first"))
+    ]
+    title = "Less the first detector, in points (paired; 95% interval by subject)"
+    return _table(title, ["Set", "Detector", "Se", "Sp"], rows, names=2) if rows else ""
 
 
 def details(result: Summary) -> str:

@@ -76,6 +76,11 @@ def _episodes(reference: Spans, test: Spans, start: int, end: int, fs_hz: float)
     reference, test = np.minimum(reference, end), np.minimum(test, end)
     found = episodes.match(reference, test, start_ms=start, end_ms=end)  # any unit of time will do
     confirmed = episodes.match(test, reference, start_ms=start, end_ms=end)
+    return episode_counts(found, confirmed, fs_hz)
+
+
+def episode_counts(found: episodes.Match, confirmed: episodes.Match, fs_hz: float) -> Counts:
+    """A record's row, from how the test covers the reference and the reverse, in samples."""
     return {
         "reference": found.episodes,
         "found": found.found,

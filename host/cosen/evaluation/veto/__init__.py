@@ -1,5 +1,6 @@
 """The veto's rules on real and constructed series of intervals."""
 
+from cosen.evaluation.veto.arms import compare
 from cosen.evaluation.veto.scoring import (
     ARISING_LIMIT,
     COLUMNS,
@@ -32,6 +33,7 @@ __all__ = [
     "Row",
     "Share",
     "choose_onset_percent",
+    "compare",
     "compare_measures",
     "cross_validate",
     "evaluate",

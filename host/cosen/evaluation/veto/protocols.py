@@ -18,6 +18,8 @@ Intervals = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Veto = Callable[[Intervals], Flags]
 
+#: The rules that the tables set side by side.
+RULES = ("paper", "stability", "context")
 FOLDS = 5
 DRAWS = 20  # constructed trials for each real episode
 _STRETCH = 300
@@ -168,7 +170,7 @@ def spared_af(key: str, title: str, holters: Sequence[Source], limit_ms: int = 4
 
 def ventricular(episodes: Sequence[Source], holters: Sequence[Source]) -> Iterator[Protocol]:
     """Protocols 1, 4 and 3, in their order of priority. The draws are seeded."""
-    rng, af = np.random.default_rng(0), AfStretches(holters, 550, 1000)
+    rng = np.random.default_rng(0)
     repeated = [episode for episode in episodes for _ in range(DRAWS)]
     real = [Case(e, e.intervals_ms, [np.array([len(e.intervals_ms) - 1])]) for e in episodes]
     yield Protocol("withheld", "VT/VF withheld", real)
@@ -177,5 +179,6 @@ def ventricular(episodes: Sequence[Source], holters: Sequence[Source]) -> Iterat
         for e in repeated
     ]
     yield Protocol("going_on", "VT/VF going on, withheld", going_on)
+    af = AfStretches(holters, 550, 1000)
     in_af = [judged_tail(e, [af.draw(rng, e.fold), final_run(e.intervals_ms)], 1) for e in repeated]
     yield Protocol("arising_in_af", "VT/VF arising in AF, withheld", in_af)

@@ -14,7 +14,7 @@ from cosen._util import metrics
 from cosen.evaluation import datasets
 from cosen.evaluation.veto import protocols as veto_protocols
 from cosen.evaluation.veto import stress as veto_stress
-from cosen.evaluation.veto.protocols import FOLDS, Flags, Protocol, Source, Veto, spared_af
+from cosen.evaluation.veto.protocols import FOLDS, RULES, Flags, Protocol, Source, Veto, spared_af
 from cosen.methods.windows import compare, estimate
 
 COLUMNS: dict[str, Veto] = {
@@ -114,7 +114,7 @@ def evaluate(
     hard = {}
     for protocol in veto_stress.stress(episodes, train) if stress else ():
         say(f"VT/VF {protocol.title}")
-        hard[protocol.key] = _row(protocol, {rule: COLUMNS[rule] for rule in icd.RULES})
+        hard[protocol.key] = _row(protocol, {rule: COLUMNS[rule] for rule in RULES})
         throughout = protocol.outcomes(COLUMNS["context"], throughout=True)
         hard[protocol.key].shares["context_throughout"] = Share.of(throughout, protocol.sources)
     device = {str(vt_ms): unshocked(all_af, vt_ms) for vt_ms in DEVICE_ZONES_MS}
@@ -129,7 +129,7 @@ def _row(protocol: Protocol, columns: dict[str, Veto]) -> Row:
 def unshocked(af: Protocol, vt_ms: int) -> Row:
     """The whole simulator: of its episodes that begin after 40 beats of AF, those with no shock."""
     shares = {}
-    for rule in icd.RULES:
+    for rule in RULES:
         spared, sources = [], []
         for case in af.cases:
             events = icd.simulate(case.intervals_ms, rule, vt_ms=vt_ms, detector="holter12")

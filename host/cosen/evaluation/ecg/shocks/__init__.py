@@ -14,11 +14,14 @@ from cosen.evaluation.ecg.shocks.rules import (
     summarise,
 )
 from cosen.evaluation.ecg.shocks.scoring import Outcome, by_row, find_case, run
+from cosen.evaluation.ecg.shocks.strips import plot_case
+from cosen.evaluation.ecg.shocks.table import PART_ROWS, describe, evaluate
 
 __all__ = [
     "ARMS",
     "GRACE_MS",
     "LONG_ENOUGH_S",
+    "PART_ROWS",
     "ROWS",
     "VENTRICULAR",
     "Action",
@@ -31,8 +34,11 @@ __all__ = [
     "Outcome",
     "Response",
     "by_row",
+    "describe",
     "episodes",
+    "evaluate",
     "find_case",
+    "plot_case",
     "run",
     "score",
     "stays_in_zone",

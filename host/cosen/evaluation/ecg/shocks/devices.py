@@ -1,4 +1,4 @@
-"""cosen's own ICD as a device under test."""
+"""The devices under test: cosen's ICD, and your own."""
 
 from __future__ import annotations
 
@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from cosen import icd
+from cosen._util import plugins
 from cosen.ecg import NoHeartbeats, SensedRecording, from_samples, vf_test
 from cosen.evaluation.ecg import folds
 from cosen.evaluation.ecg.shocks.cases import Action, Case, Ecg, Response
+from cosen.heart import own
 
 
 def _held_out(ecg: Ecg) -> SensedRecording:
@@ -44,8 +46,8 @@ class Cosen:
 
     @property
     def name(self) -> str:
-        words = [f"{key}={getattr(v, '__name__', v)}" for key, v in self.settings.items()]
-        return " ".join(words + ["cross-validated"] * self.cross_validated) or "defaults"
+        words = plugins.in_words(self.settings) or "the defaults"
+        return f"{words}, cross-validated" if self.cross_validated else words
 
     def respond(self, case: Case) -> Response:
         ecg = case.ecg
@@ -58,3 +60,24 @@ class Cosen:
         events = icd.simulate(sensed, **{**self.settings, **case.settings})
         actions = [Action(sensed.first_beat_ms + e.time_ms, e.kind, e.reason) for e in events]
         return Response(actions, sensed.lead.beats.times_ms)
+
+
+@dataclass(frozen=True)
+class Own:
+    """Your own device, which is known only by its pulses and shocks."""
+
+    device: own.OwnDevice
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return (
+            f"{self.device.name} {plugins.in_words(self.device.programming(self.settings))}".strip()
+        )
+
+    def respond(self, case: Case) -> Response:
+        lead = own.RecordedLead(case.ecg.samples_mv, case.ecg.fs_hz)
+        given = self.device.run(lead, {**self.settings, **case.settings})
+        events = [Action(time_ms, "pace") for time_ms in given.pulses_ms]
+        events += [Action(time_ms, "shock") for time_ms in given.shocks_ms]
+        return Response(sorted(events), failure=given.failure)

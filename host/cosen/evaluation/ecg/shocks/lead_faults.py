@@ -63,7 +63,10 @@ def _small(ecg: Ecg, onset: int, rng: Generator) -> Samples:
 
 
 def _clipped(ecg: Ecg, onset: int, rng: Generator) -> Samples:
-    level, reach = _level_mv(ecg.samples_mv[onset:]), CLIPPED_SHARE * _height_mv(ecg, onset) / 2
+    """To a quarter of its range after the onset, of which the baseline's movement is a part."""
+    after, level = ecg.samples_mv[onset:], _level_mv(ecg.samples_mv[onset:])
+    spread_mv = np.ptp(np.percentile(np.nan_to_num(after, nan=level), (1, 99)))
+    reach = CLIPPED_SHARE * max(_height_mv(ecg, onset), spread_mv) / 2
     return np.clip(ecg.samples_mv, level - reach, level + reach)
 
 

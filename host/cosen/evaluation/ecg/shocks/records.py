@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -12,10 +13,11 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from cosen.ecg import open_signal
-from cosen.errors import InputError
+from cosen.errors import InputError, SetupError
 from cosen.evaluation import datasets
 from cosen.evaluation.ecg import beats, folds, marks
 from cosen.evaluation.ecg.shocks.cases import Ecg, Samples
+from cosen.io import find
 from cosen.io.wfdb import annotations as wfdb_annotations
 
 SETS = ("cudb", "vfdb", "cinc2015", "mitdb", "svdb", "ltafdb", "nstdb", "sddb")
@@ -98,17 +100,32 @@ class Corpus:
 
     @staticmethod
     def of_public_sets() -> Corpus:
-        return Corpus(
-            marked=with_signals("cudb", "vfdb"),
-            harmless=marks.without_vt_or_vf(with_signals("cinc2015")),
-            annotated=with_signals("mitdb", "svdb"),
-            public=True,
-        )
+        marked, annotated = with_signals("cudb", "vfdb"), with_signals("mitdb", "svdb")
+        harmless = marks.without_vt_or_vf(with_signals("cinc2015"))
+        if not (marked or harmless or annotated):
+            raise SetupError("vfdb has no signals here: run `cosen data vfdb --signals`")
+        return Corpus(marked, harmless, annotated, public=True)
+
+    @staticmethod
+    def named(inputs: Iterable[str | os.PathLike[str]]) -> Corpus:
+        """These records, folders and public sets; or, with none, all the public sets."""
+        paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else list(map(Path, inputs))
+        if not paths:
+            return Corpus.of_public_sets()
+        found = []
+        for path in paths:
+            is_set = str(path) in datasets.DATASETS and not path.exists()
+            found += beats.with_signals(datasets.records(str(path)) if is_set else find([path]))
+        if not found:
+            raise InputError(f"{', '.join(map(str, paths))}: no WFDB record with a signal file")
+        return Corpus.of(dict.fromkeys(found))
 
     @staticmethod
     def of(records: Iterable[Path]) -> Corpus:
         """Sort records by their `.atr` files, or by cinc2015's file ALARMS beside them."""
-        marked, harmless, annotated, alarms, unusable = [], [], [], [], []
+        marked: list[Path] = []
+        harmless: list[Path] = []
+        annotated, alarms, unusable = [], [], []
         for path in records:
             if marks.has_alarms(path):
                 alarms.append(path)

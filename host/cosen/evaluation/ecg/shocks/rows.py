@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from cosen.ecg import sense
+from cosen.evaluation.ecg import folds
 from cosen.evaluation.ecg.marks import GRACE_MS, Episode
 from cosen.evaluation.ecg.shocks import constructed, records
 from cosen.evaluation.ecg.shocks.cases import Case, Ecg, random_for
@@ -43,37 +45,42 @@ def _in_whole_record(record: Record, ecg: Ecg, kind: str = "") -> Iterator[Case]
         yield Case(name, ecg, record.patient, kind, episode.start_ms, due_ms, control=control)
 
 
-def _clean(record: Record, seed: int) -> Iterator[Case]:
+def clean(record: Record, seed: int) -> Iterator[Case]:
     return _in_whole_record(record, record.ecg)
 
 
-def _in_noise(record: Record, seed: int) -> Iterator[Case]:
-    noises, ecg = records.noises(), record.ecg
+def in_noises(record: Record, noises: Sequence[Path]) -> Iterator[Case]:
+    """Each long episode as a control, and then under each of these records of noise."""
+    ecg, fold = record.ecg, folds.fold(record.name)
     if noises and record.long_episodes and len((lead := sense(ecg.samples_mv, ecg.fs_hz)).times_ms):
         yield from _in_whole_record(record, ecg, CONTROL)
         for noise in noises:
-            noisy = ecg.with_samples(with_noise(ecg.samples_mv, ecg.fs_hz, lead, noise))
+            noisy = ecg.with_samples(with_noise(ecg.samples_mv, ecg.fs_hz, lead, noise, fold))
             yield from _in_whole_record(record, noisy, noise.name)
+
+
+def _in_noise(record: Record, seed: int) -> Iterator[Case]:
+    return in_noises(record, records.noises())
 
 
 def _under_faults(record: Record, seed: int) -> Iterator[Case]:
     for episode in record.long_episodes:
         label, onset_ms = _label(record, episode), min(episode.start_ms, BEFORE_EPISODE_MS)
         end_ms = min(episode.end_ms + GRACE_MS, episode.start_ms + OF_EPISODE_MS)
-        clean = record.ecg.cut(episode.start_ms - onset_ms, end_ms)
-        due_ms, control = clean.duration_ms + GRACE_MS, f"{label}/{CONTROL}"
-        yield Case(control, clean, record.patient, CONTROL, onset_ms, due_ms)
+        excerpt = record.ecg.cut(episode.start_ms - onset_ms, end_ms)
+        due_ms, control = excerpt.duration_ms + GRACE_MS, f"{label}/{CONTROL}"
+        yield Case(control, excerpt, record.patient, CONTROL, onset_ms, due_ms)
         for fault in FAULTS:
             name = f"{label}/{fault}"
-            ecg = with_fault(clean, fault, onset_ms, random_for(name, seed))
+            ecg = with_fault(excerpt, fault, onset_ms, random_for(name, seed))
             yield Case(name, ecg, record.patient, fault, onset_ms, due_ms, control=control)
 
 
 def _harmless_under(record: Record, start_ms: int, faults: list[str], seed: int) -> Iterator[Case]:
-    clean = record.ecg.cut(start_ms, start_ms + HARMLESS_MS)
-    for fault in faults if clean.duration_ms > 2 * HARMLESS_ONSET_MS else ():
+    excerpt = record.ecg.cut(start_ms, start_ms + HARMLESS_MS)
+    for fault in faults if excerpt.duration_ms > 2 * HARMLESS_ONSET_MS else ():
         name = f"{record.name}/{fault}"
-        ecg = with_fault(clean, fault, HARMLESS_ONSET_MS, random_for(name, seed))
+        ecg = with_fault(excerpt, fault, HARMLESS_ONSET_MS, random_for(name, seed))
         yield Case(name, ecg, record.patient, fault, HARMLESS_ONSET_MS)
 
 
@@ -146,7 +153,7 @@ class Row:
 
 
 ROWS = {
-    "clean": Row("VT/VF not treated, clean lead", {"marked": _clean}),
+    "clean": Row("VT/VF not treated, clean lead", {"marked": clean}),
     "faults": Row("VT/VF lost under a fault of the lead", {"marked": _under_faults}),
     "noise": Row("VT/VF lost in nstdb's noise at 6 dB", {"marked": _in_noise}),
     "vt": Row("Constructed VT not shocked in 30 s", {"annotated": _constructed_vt}),

@@ -10,15 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosen import icd
-from cosen.ecg import Beats, open_signal, sense
+from cosen.ecg import Beats, sense
 from cosen.errors import InputError
-from cosen.evaluation.ecg.marks import GRACE_MS, VENTRICULAR, Episode, episodes, rhythms
+from cosen.evaluation.ecg.shocks.records import Record
+from cosen.evaluation.veto.protocols import RULES
 from cosen.native import lib
 
-__all__ = ["ARMS", "GRACE_MS", "VENTRICULAR", "Episode", "episodes", "score", "summarise"]
-
 #: `context_unflagged` hides the noise flag, which switches the veto off, to test the rule itself.
-ARMS = ("none", *icd.RULES, "context_unflagged")
+ARMS = ("none", *RULES, "context_unflagged")
 #: 30 intervals at the edge of the zone and a charge take 14.6 s.
 LONG_ENOUGH_S, _SPECTRUM_S = 16, 4
 
@@ -42,7 +41,7 @@ def _run(arm: str, beats: Beats, per_ms: float, from_ms: int = 0) -> dict[str, l
     first = int(np.searchsorted(beats.times_ms, from_ms))
     times_ms, noisy = beats.times_ms[first:], beats.noisy[first + 1 :]
     late_ms = beats.reported[first + 1 :] / per_ms - times_ms[1:]
-    if arm not in icd.RULES:  # with every interval flagged, no rule may veto
+    if arm not in RULES:  # with every interval flagged, no rule may veto
         arm, noisy = "context", np.full_like(noisy, arm == "none")
     actions = defaultdict(list)
     for event in icd.simulate(np.diff(times_ms), arm, noisy=noisy) if len(noisy) else ():
@@ -52,14 +51,11 @@ def _run(arm: str, beats: Beats, per_ms: float, from_ms: int = 0) -> dict[str, l
 
 def score(record: Path, channel: str | int = 1) -> dict[str, Any]:
     """One record's episodes and stray shocks. The device runs through the whole record."""
-    signal = open_signal(record, channel=channel)
-    samples, (marks_ms, names) = signal.read(), rhythms(record, signal.fs_hz)
+    source = Record(record, channel)
+    ecg, (marks_ms, names), marked = source.ecg, source.rhythms, source.episodes
     if not names:
         raise InputError(f"{record}: its annotations mark no rhythms")
-    per_ms = signal.fs_hz / 1000
-    end_ms = round(len(samples) / per_ms)
-    marked = episodes(marks_ms, names, end_ms)
-    beats = sense(samples, signal.fs_hz)
+    per_ms, beats = ecg.fs_hz / 1000, sense(ecg.samples_mv, ecg.fs_hz)
     runs = {arm: _run(arm, beats, per_ms) for arm in ARMS}
     shocks = {arm: runs[arm]["shock"] for arm in ARMS}
     rows = []
@@ -83,9 +79,7 @@ def score(record: Path, channel: str | int = 1) -> dict[str, Any]:
                 "kind": episode.kind,
                 "start_s": start / 1000,
                 "duration_s": (end - start) / 1000,
-                "in_zone": stays_in_zone(
-                    samples[round(start * per_ms) : round(end * per_ms)], signal.fs_hz
-                ),
+                "in_zone": stays_in_zone(ecg.cut(start, end).samples_mv, ecg.fs_hz),
                 "detected": any(map(episode.holds, acts["none"]["detect"])),
                 "restarted": restarted,
                 "therapy_s": therapy_s,
@@ -100,7 +94,7 @@ def score(record: Path, channel: str | int = 1) -> dict[str, Any]:
         ]
         for arm in ARMS
     }
-    outside_ms = end_ms - sum(episode.end_ms - episode.start_ms for episode in marked)
+    outside_ms = ecg.duration_ms - sum(episode.end_ms - episode.start_ms for episode in marked)
     return {"episodes": rows, "outside": outside, "hours_outside": outside_ms / 3.6e6}
 
 

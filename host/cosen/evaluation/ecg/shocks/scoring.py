@@ -11,6 +11,7 @@ import numpy as np
 
 from cosen._util import batch
 from cosen.errors import InputError, SetupError
+from cosen.evaluation.comparison import Scored, compare, failures
 from cosen.evaluation.ecg.shocks.cases import Action, Case, Device, Response
 from cosen.evaluation.ecg.shocks.records import Corpus, Record
 from cosen.evaluation.ecg.shocks.rows import CONTROL, ROWS, Maker
@@ -44,18 +45,27 @@ class Outcome:
         return self.shock_due == (self.shock_s is not None)
 
     @property
+    def shock_reason(self) -> str | None:
+        """The reason of the charge before that shock, if it has one; None if no shock came."""
+        if self.shock_s is None:
+            return None
+        until_ms = round(1000 * (self.onset_s + self.shock_s))
+        charges = [e for e in self.events if e.kind == "charge" and e.time_ms <= until_ms]
+        return charges[-1].reason if charges else ""
+
+    @property
     def why(self) -> str:
-        """The reason of an inappropriate shock, or the last word on a shock that did not come."""
+        """The reason of the shock, or else the device's last word on why none came."""
+        if (reason := self.shock_reason) is not None:
+            return f"shock: {reason}" if reason else "shock"
         if self.failure:
             return self.failure
-        if self.shock_s is not None:
-            until_ms = 1000 * (self.onset_s + self.shock_s)
-            charges = [e for e in self.events if e.kind == "charge" and e.time_ms <= until_ms]
-            return f"shock: {charges[-1].reason}" if charges else "shock"
-        for kinds in (("refused",), ("limit",), ("veto",), ("abort",), ("charge",)):
-            if found := [event for event in self.events if event.kind in kinds]:
-                return f"{found[-1].kind}: {found[-1].reason}"
-        return "no shock" if self.events else "not detected"
+        since_onset = [event for event in self.events if event.time_ms >= 1000 * self.onset_s]
+        for kind in ("refused", "limit", "veto", "abort", "charge"):
+            among = since_onset if kind in ("abort", "charge") else self.events
+            if found := [event for event in among if event.kind == kind]:
+                return f"{kind}: {found[-1].reason}"
+        return "no shock" if since_onset or not self.shock_due else "not detected"
 
 
 def judge(row: str, case: Case, response: Response, counted: bool = True) -> Outcome:
@@ -154,14 +164,16 @@ def run(
     return arms, dict(sorted(unusable.items()))
 
 
+def _scored(outcome: Outcome) -> Scored:
+    wait_s = outcome.shock_s if outcome.shock_due else None
+    return Scored(outcome.case, outcome.patient, not outcome.passed, outcome.why, wait_s)
+
+
 def _counts(outcomes: Sequence[Outcome]) -> Result:
-    waits_s = [each.shock_s for each in outcomes if each.shock_due and each.shock_s is not None]
-    return {
-        "cases": len(outcomes),
-        "patients": len({each.patient for each in outcomes}),
-        "failed": sum(not each.passed for each in outcomes),
-        "median_shock_s": round(float(np.median(waits_s)), 3) if waits_s else None,
-    }
+    scored = list(map(_scored, outcomes))
+    waits_s = [each.seconds for each in scored if each.seconds is not None]
+    median_s = round(float(np.median(waits_s)), 3) if waits_s else None
+    return {**failures(scored), "median_shock_s": median_s}
 
 
 def described(outcome: Outcome) -> Result:
@@ -174,6 +186,20 @@ def described(outcome: Outcome) -> Result:
         "why": outcome.why,
         "events": [event._asdict() for event in outcome.events],
     }
+
+
+def compared(first: Sequence[Outcome], other: Sequence[Outcome]) -> dict[str, Result]:
+    """For each row, `comparison.compare` on the cases that count for both devices."""
+    rows = {}
+    for name, row in ROWS.items():
+        pairs = [
+            list(map(_scored, pair))
+            for pair in zip(first, other, strict=True)
+            if pair[0].row == name and pair[0].counted and pair[1].counted
+        ]
+        if pairs:
+            rows[name] = compare(row.title, *zip(*pairs, strict=True))
+    return rows
 
 
 def by_row(outcomes: Sequence[Outcome]) -> dict[str, Result]:

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import os
+from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
 
+from cosen._util import atomic
+from cosen._util.formatting.phrases import printable
+from cosen.errors import require
+from cosen.evaluation.af.plots import check
 from cosen.evaluation.ecg.shocks.cases import Case, Response
 from cosen.evaluation.ecg.shocks.scoring import judge
 
@@ -18,14 +22,16 @@ def plot_case(
     case: Case, response: Response, path: str | os.PathLike[str], start_s: float | None = None
 ) -> None:
     """Draw 50 s of a case: those before an inappropriate shock, or else those at the onset."""
+    check(path := Path(path))
     outcome, ecg = judge("", case, response), case.ecg
     if start_s is None:
         start_s = outcome.onset_s - LINE_S
         if not outcome.shock_due and outcome.shock_s is not None:
             start_s = outcome.onset_s + outcome.shock_s - LINE_S * (LINES - 0.5)
     start_s = max(min(start_s, ecg.duration_ms / 1000 - LINE_S * LINES), 0)
-    figure = Figure(figsize=(15, 2 * LINES), layout="constrained")
-    figure.suptitle(f"{case.name}: {outcome.why}", parse_math=False)
+    size = 15, 2 * LINES
+    figure = require("matplotlib.figure", extra="evaluate").Figure(size, layout="constrained")
+    figure.suptitle(printable(f"{case.name}: {outcome.why}"), parse_math=False)
     beats_s = np.asarray(response.beats_ms) / 1000
     for line, axes in enumerate(figure.subplots(LINES)):
         from_s = start_s + line * LINE_S
@@ -45,4 +51,5 @@ def plot_case(
             )
         axes.set(xlim=(from_s, to_s), ylabel="mV")
     axes.set_xlabel("Seconds since the first sample; triangles mark sensed beats")
-    figure.savefig(path, dpi=90)
+    with atomic.replacing(path) as file:
+        figure.savefig(file, format=path.suffix[1:].lower(), dpi=90)

@@ -184,4 +184,5 @@ def train(records: Sequence[Record], examples: int, steps: int, seed: int) -> La
         network = Network(runs.beat.shape[2], runs.block.shape[2])
         trainer.fit(network, loss_at, trainer.Schedule(steps, decay=0.01, longest_gradient=0.5))
     network.confine()
-    return network.layers(_OFFSET)
+    layers: Layers = network.layers(_OFFSET)
+    return layers

@@ -1,4 +1,4 @@
-"""The AF detector's weights in C, packed two units to a word as monitor_model.h describes."""
+"""The AF detector's weights in C, packed two units to a word as network.h describes."""
 
 from __future__ import annotations
 

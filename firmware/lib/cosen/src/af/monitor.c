@@ -6,66 +6,18 @@
 #include "cosen/monitor.h"
 
 #include "../math/compile_time.h"
+#include "../math/packed_layer.h"
 #include "monitor_model.h"
 
 #define HEAD_BEAT 2U
 #define CONTEXT_BEAT 4U
 
-STATIC_ASSERT(a_head_holds_one_group, MEMBER_LENGTH(cosen_monitor_block_t, head) == MONITOR_WORDS);
-STATIC_ASSERT(the_evidence_is_one_group, COSEN_MONITOR_CHANNELS == MONITOR_GROUP);
-STATIC_ASSERT(the_units_are_whole_groups, (COSEN_MONITOR_UNITS % MONITOR_GROUP) == 0U);
+STATIC_ASSERT(a_head_holds_one_group, MEMBER_LENGTH(cosen_monitor_block_t, head) == PACKED_WORDS);
+STATIC_ASSERT(the_evidence_is_one_group, COSEN_MONITOR_CHANNELS == PACKED_UNITS);
+STATIC_ASSERT(the_units_are_whole_groups, (COSEN_MONITOR_UNITS % PACKED_UNITS) == 0U);
 STATIC_ASSERT(the_slots_give_the_promised_delay,
               (COSEN_MONITOR_SLOTS * COSEN_MONITOR_BLOCK) == COSEN_MONITOR_DELAY);
 STATIC_ASSERT(the_ring_holds_all_that_waits, COSEN_MONITOR_DELAY < COSEN_RING_CAPACITY);
-
-/* sums = start + rows x inputs, for one group of units. `count` is at least 1. */
-OUT_OF_LINE static void weigh(uint32_t *sums, const uint32_t *start, const monitor_row_t *rows,
-                              const uint8_t *inputs, uint32_t count)
-{
-    uint32_t sum0 = start[0];
-    uint32_t sum1 = start[1];
-    uint32_t sum2 = start[2];
-    uint32_t sum3 = start[3];
-
-    UNROLL(2)
-    for (uint32_t i = 0U; i < count; i++) {
-        const uint32_t input = inputs[i];
-
-        sum0 += rows[i].word[0] * input;
-        sum1 += rows[i].word[1] * input;
-        sum2 += rows[i].word[2] * input;
-        sum3 += rows[i].word[3] * input;
-    }
-    sums[0] = sum0;
-    sums[1] = sum1;
-    sums[2] = sum2;
-    sums[3] = sum3;
-}
-
-/* For both halves of a word at once: the sum over 32, held within 0 to 127. */
-static uint32_t activations(uint32_t sums)
-{
-    const uint32_t positive = (sums >> 15U) & 0x10001U;
-    const uint32_t values = (sums >> MONITOR_WEIGHT_BITS) & (positive * 0x3FFU);
-    const uint32_t too_large = ((values + 0x3800380U) >> 10U) & 0x10001U;
-
-    return (values | (too_large * MONITOR_TOP)) & (0x10001U * MONITOR_TOP);
-}
-
-/* The activations of one group of units. */
-static void layer(uint8_t *outputs, const uint32_t *start, const monitor_row_t *rows,
-                  const uint8_t *inputs, uint32_t count)
-{
-    uint32_t sums[MONITOR_WORDS];
-
-    weigh(sums, start, rows, inputs, count);
-    for (uint32_t i = 0U; i < MONITOR_WORDS; i++) {
-        const uint32_t pair = activations(sums[i]);
-
-        outputs[2U * i] = (uint8_t)pair;
-        outputs[(2U * i) + 1U] = (uint8_t)(pair >> 16U);
-    }
-}
 
 /* Adds a block's evidence to what is carried past it. The limit is what lets a rhythm change. */
 OUT_OF_LINE static void carry(uint8_t *restrict carried, const uint8_t *restrict evidence)
@@ -112,12 +64,13 @@ static void take_beat(cosen_monitor_t *monitor, uint16_t interval_ms)
 
     cosen_monitor_templates_beat(&monitor->templates, interval_ms, features);
     for (uint32_t g = 0U; g < MONITOR_GROUPS; g++) {
-        uint32_t sums[MONITOR_WORDS];
+        uint32_t sums[PACKED_WORDS];
 
-        weigh(sums, weights->beat_bias[g].word, weights->beat[g], features, MONITOR_BEAT_FEATURES);
+        packed_sums(sums, weights->beat_bias[g].word, weights->beat[g], features,
+                    MONITOR_BEAT_FEATURES);
         UNROLL(4)
-        for (uint32_t i = 0U; i < MONITOR_WORDS; i++) {
-            monitor->pooled[(g * MONITOR_WORDS) + i] += activations(sums[i]);
+        for (uint32_t i = 0U; i < PACKED_WORDS; i++) {
+            monitor->pooled[(g * PACKED_WORDS) + i] += packed_relu(sums[i]);
         }
     }
 }
@@ -139,8 +92,8 @@ static void weigh_context(cosen_monitor_t *monitor)
         inputs[i] = (uint8_t)(mean_q3 >> 3U);
     }
     for (uint32_t g = 0U; g < MONITOR_GROUPS; g++) {
-        weigh(&monitor->context_sums[g * MONITOR_WORDS], weights->block_bias[g].word,
-              weights->context[g], inputs, COSEN_MONITOR_UNITS);
+        packed_sums(&monitor->context_sums[g * PACKED_WORDS], weights->block_bias[g].word,
+                    weights->context[g], inputs, COSEN_MONITOR_UNITS);
     }
 }
 
@@ -162,11 +115,11 @@ static void close_block(cosen_monitor_t *monitor)
     }
     cosen_monitor_templates_block(&monitor->templates, monitor->age, &inputs[COSEN_MONITOR_UNITS]);
     for (uint32_t g = 0U; g < MONITOR_GROUPS; g++) {
-        layer(&units[g * MONITOR_GROUP], &monitor->context_sums[g * MONITOR_WORDS],
-              weights->block[g], inputs, MONITOR_BLOCK_INPUTS);
+        packed_dense_relu(&units[g * PACKED_UNITS], &monitor->context_sums[g * PACKED_WORDS],
+                          weights->block[g], inputs, MONITOR_BLOCK_INPUTS);
     }
-    layer(block->evidence, weights->evidence_bias.word, weights->evidence, units,
-          COSEN_MONITOR_UNITS);
+    packed_dense_relu(block->evidence, weights->evidence_bias.word, weights->evidence, units,
+                      COSEN_MONITOR_UNITS);
     monitor->filled = 0U;
     monitor->waiting++;
     if (monitor->age < MONITOR_OLDEST_AGE) {
@@ -180,10 +133,10 @@ static void start_head(cosen_monitor_t *monitor)
     const monitor_weights_t *weights = &cosen_monitor_weights;
     cosen_monitor_block_t *block = waiting_block(monitor, (uint32_t)monitor->waiting - 1U);
 
-    weigh(block->head, weights->head_bias.word, weights->head_own, block->evidence,
-          COSEN_MONITOR_CHANNELS);
-    weigh(block->head, block->head, weights->head_earlier, monitor->carried,
-          COSEN_MONITOR_CHANNELS);
+    packed_sums(block->head, weights->head_bias.word, weights->head_own, block->evidence,
+                COSEN_MONITOR_CHANNELS);
+    packed_sums(block->head, block->head, weights->head_earlier, monitor->carried,
+                COSEN_MONITOR_CHANNELS);
     carry(monitor->carried, block->evidence);
 }
 
@@ -191,19 +144,19 @@ static void start_head(cosen_monitor_t *monitor)
 static int32_t score(const cosen_monitor_block_t *block, const uint8_t *later)
 {
     const monitor_weights_t *weights = &cosen_monitor_weights;
-    uint32_t sums[MONITOR_WORDS];
+    uint32_t sums[PACKED_WORDS];
     int32_t total = weights->score_bias;
 
-    weigh(sums, block->head, weights->head_later, later, COSEN_MONITOR_CHANNELS);
-    for (uint32_t i = 0U; i < MONITOR_WORDS; i++) {
+    packed_sums(sums, block->head, weights->head_later, later, COSEN_MONITOR_CHANNELS);
+    for (uint32_t i = 0U; i < PACKED_WORDS; i++) {
         const uint16_t low = (uint16_t)sums[i];
         const uint16_t high = (uint16_t)(sums[i] >> 16U);
 
-        if ((low > MONITOR_SUM_ZERO) || (i == 0U)) { /* unit 0 is linear */
-            total += weights->score[2U * i] * ((int32_t)low - (int32_t)MONITOR_SUM_ZERO);
+        if ((low > PACKED_SUM_ZERO) || (i == 0U)) { /* unit 0 is linear */
+            total += weights->score[2U * i] * ((int32_t)low - (int32_t)PACKED_SUM_ZERO);
         }
-        if (high > MONITOR_SUM_ZERO) {
-            total += weights->score[(2U * i) + 1U] * ((int32_t)high - (int32_t)MONITOR_SUM_ZERO);
+        if (high > PACKED_SUM_ZERO) {
+            total += weights->score[(2U * i) + 1U] * ((int32_t)high - (int32_t)PACKED_SUM_ZERO);
         }
     }
     return total;

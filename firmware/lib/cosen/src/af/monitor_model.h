@@ -4,11 +4,12 @@
 
 #include <stdint.h>
 
+#include "../math/network.h"
 #include "cosen/monitor.h"
 
 #define MONITOR_LONGEST_MS 3000U
-#define MONITOR_TOP 127U /* every feature and activation is 0 to this */
-#define MONITOR_ZERO 64U /* stands for 0 in those that have a sign */
+#define MONITOR_TOP PACKED_TOP /* every feature and activation is 0 to this */
+#define MONITOR_ZERO 64U       /* stands for 0 in those that have a sign */
 #define MONITOR_BEAT_FEATURES 19U
 #define MONITOR_BLOCK_FEATURES 12U
 #define MONITOR_BLOCK_INPUTS (COSEN_MONITOR_UNITS + MONITOR_BLOCK_FEATURES)
@@ -16,33 +17,22 @@
 #define MONITOR_LOGARITHMS 256U
 #define MONITOR_OLDEST_AGE 7U /* the blocks of a run are counted up to this */
 
-/* Units go in groups of 8, two to a word, so that one multiplication serves two of them. A word of
- * weights is w0 + 65536 w1, modulo 2^32. Sums start at 32768 plus the bias, and training keeps
- * them within 16 bits for every possible input, so each half ends as one unit's sum. */
-#define MONITOR_SUM_ZERO 32768U
-#define MONITOR_WEIGHT_BITS 5U
-#define MONITOR_GROUP 8U
-#define MONITOR_WORDS 4U
-#define MONITOR_GROUPS (COSEN_MONITOR_UNITS / MONITOR_GROUP)
+#define MONITOR_GROUPS (COSEN_MONITOR_UNITS / PACKED_UNITS)
 
 typedef struct {
-    uint32_t word[MONITOR_WORDS];
-} monitor_row_t;
-
-typedef struct {
-    monitor_row_t beat_bias[MONITOR_GROUPS];
-    monitor_row_t beat[MONITOR_GROUPS][MONITOR_BEAT_FEATURES];
-    monitor_row_t block_bias[MONITOR_GROUPS];
-    monitor_row_t context[MONITOR_GROUPS][COSEN_MONITOR_UNITS];
-    monitor_row_t block[MONITOR_GROUPS][MONITOR_BLOCK_INPUTS];
-    monitor_row_t evidence_bias;
-    monitor_row_t evidence[COSEN_MONITOR_UNITS];
-    monitor_row_t head_bias;
-    monitor_row_t head_own[COSEN_MONITOR_CHANNELS];
-    monitor_row_t head_earlier[COSEN_MONITOR_CHANNELS];
-    monitor_row_t head_later[COSEN_MONITOR_CHANNELS];
+    packed_row_t beat_bias[MONITOR_GROUPS];
+    packed_row_t beat[MONITOR_GROUPS][MONITOR_BEAT_FEATURES];
+    packed_row_t block_bias[MONITOR_GROUPS];
+    packed_row_t context[MONITOR_GROUPS][COSEN_MONITOR_UNITS];
+    packed_row_t block[MONITOR_GROUPS][MONITOR_BLOCK_INPUTS];
+    packed_row_t evidence_bias;
+    packed_row_t evidence[COSEN_MONITOR_UNITS];
+    packed_row_t head_bias;
+    packed_row_t head_own[COSEN_MONITOR_CHANNELS];
+    packed_row_t head_earlier[COSEN_MONITOR_CHANNELS];
+    packed_row_t head_later[COSEN_MONITOR_CHANNELS];
     int32_t score_bias;
-    int16_t score[MONITOR_GROUP];
+    int16_t score[PACKED_UNITS];
     uint8_t limit[COSEN_MONITOR_CHANNELS]; /* of the evidence that is carried; at most 63 */
 } monitor_weights_t;
 

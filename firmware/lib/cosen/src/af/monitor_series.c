@@ -48,8 +48,8 @@ static inline int16_t lane_apart(int16_t x, int16_t y)
 static void unpack_weights(blocks_t *all)
 {
     for (uint32_t unit = 0U; unit < COSEN_MONITOR_UNITS; unit += 2U) {
-        const uint32_t group = unit / MONITOR_GROUP;
-        const uint32_t word = (unit % MONITOR_GROUP) / 2U;
+        const uint32_t group = unit / PACKED_UNITS;
+        const uint32_t word = (unit % PACKED_UNITS) / 2U;
         const uint32_t biases = cosen_monitor_weights.beat_bias[group].word[word];
 
         all->bias[unit] = (uint16_t)biases;
@@ -202,11 +202,11 @@ static void weigh_lanes(blocks_t *all)
             }
 
             const uint16_t above =
-                (uint16_t)((sum > MONITOR_SUM_ZERO) ? (sum - MONITOR_SUM_ZERO) : 0U);
+                (uint16_t)((sum > PACKED_SUM_ZERO) ? (sum - PACKED_SUM_ZERO) : 0U);
 
-            all->pooled[unit][w] = (int16_t)(all->pooled[unit][w] +
-                                             lane_least_of((int16_t)(above >> MONITOR_WEIGHT_BITS),
-                                                           (int16_t)MONITOR_TOP));
+            all->pooled[unit][w] =
+                (int16_t)(all->pooled[unit][w] +
+                          lane_least_of((int16_t)(above >> PACKED_SHIFT), (int16_t)MONITOR_TOP));
         }
     }
 }

@@ -23,7 +23,6 @@
 #define FIRST_STRIDE 4U
 #define HOPS_A_PERIOD (COSEN_CLASSIFIER_PERIOD / COSEN_CLASSIFIER_HOP)
 #define COLUMNS_A_PERIOD 4 /* of the last convolution */
-#define POOLED (2U * COSEN_CLASSIFIER_CHANNELS)
 #define MOST_HIDDEN_UNITS 32U
 #define MOST_LOG_ODDS 127
 
@@ -34,6 +33,7 @@
 #define END_OF_THIRD (END_OF_SECOND + (6U * COSEN_CLASSIFIER_CHANNELS))
 
 STATIC_ASSERT(the_columns_fill_their_arrays, END_OF_THIRD == COSEN_CLASSIFIER_COLUMN_VALUES);
+STATIC_ASSERT(two_pools_a_channel, COSEN_CLASSIFIER_POOLED == (2U * COSEN_CLASSIFIER_CHANNELS));
 
 void cosen_classifier_start(cosen_classifier_t *classifier, const cosen_history_t *history)
 {
@@ -123,8 +123,8 @@ static void pool_column(cosen_classifier_t *classifier, const cosen_layer_t *lay
 {
     int16_t *means = classifier->pool[COSEN_CLASSIFIER_POOLS - 1U];
     int16_t *peaks = &means[COSEN_CLASSIFIER_CHANNELS];
-    int16_t even[COSEN_CLASSIFIER_CHANNELS];
-    int16_t odd[COSEN_CLASSIFIER_CHANNELS];
+    int16_t even[COSEN_CLASSIFIER_CHANNELS] = {0};
+    int16_t odd[COSEN_CLASSIFIER_CHANNELS] = {0};
 
     cosen_mirrored_relu(layer, &classifier->even[END_OF_SECOND], &classifier->odd[END_OF_SECOND],
                         even, odd);
@@ -137,7 +137,7 @@ static void pool_column(cosen_classifier_t *classifier, const cosen_layer_t *lay
 /* Joins the periods' pools into the window's, and makes room for the next period's. */
 static void close_period(cosen_classifier_t *classifier, int16_t *pooled)
 {
-    for (uint32_t i = 0U; i < POOLED; i++) {
+    for (uint32_t i = 0U; i < COSEN_CLASSIFIER_POOLED; i++) {
         const int32_t oldest = classifier->pool[0][i];
         const int32_t middle = classifier->pool[1][i];
         const int32_t newest = classifier->pool[2][i];
@@ -154,9 +154,9 @@ static void close_period(cosen_classifier_t *classifier, int16_t *pooled)
 static void give_verdict(cosen_classifier_t *classifier, const cosen_layer_t *dense,
                          const int16_t *pooled)
 {
-    int16_t hidden[MOST_HIDDEN_UNITS];
+    int16_t hidden[MOST_HIDDEN_UNITS] = {0};
     int32_t sums[COSEN_CLASSES];
-    int32_t highest = INT32_MIN;
+    int32_t highest = -INT32_MAX;
 
     cosen_dense_relu(&dense[0], pooled, hidden);
     for (uint32_t i = 0U; i < COSEN_CLASSES; i++) {
@@ -192,7 +192,7 @@ bool cosen_classifier_step(cosen_classifier_t *classifier, const cosen_classifie
             pool_column(classifier, &model->layer[CONVOLUTIONS - 1U]);
         }
         if (classifier->phase == 0U) {
-            int16_t pooled[POOLED];
+            int16_t pooled[COSEN_CLASSIFIER_POOLED];
 
             close_period(classifier, pooled);
             /* The first period only fills the convolutions, and no verdict pools it. */

@@ -28,6 +28,21 @@ void cosen_dense_relu(const cosen_layer_t *layer, const int16_t *inputs, int16_t
 void cosen_mirrored_relu(const cosen_layer_t *layer, const int16_t *even_inputs,
                          const int16_t *odd_inputs, int16_t *even_outputs, int16_t *odd_outputs);
 
+/* A layer that runs at every beat can be packed instead, if its inputs are 0 to PACKED_TOP and
+ * training keeps its sums within 16 bits. Units then go in groups of 8, two to a word: a word of
+ * weights is w0 + 65536 w1, modulo 2^32. Sums start at PACKED_SUM_ZERO plus the bias, so each half
+ * ends as one unit's sum. packed_layer.h computes such a layer. */
+#define PACKED_TOP 127U
+#define PACKED_SUM_ZERO 32768U
+#define PACKED_SHIFT 5U
+#define PACKED_UNITS 8U
+#define PACKED_WORDS 4U
+
+/* One input's weights for a group of units, or the group's biases. */
+typedef struct {
+    uint32_t word[PACKED_WORDS];
+} packed_row_t;
+
 /* A network of 8-bit features with one hidden layer and one output. */
 typedef struct {
     cosen_layer_t layer[2];

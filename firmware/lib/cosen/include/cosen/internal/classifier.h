@@ -40,6 +40,7 @@ typedef enum {
 #define COSEN_CLASSIFIER_GAIN_HOPS 16U
 #define COSEN_CLASSIFIER_COLUMN_VALUES 204U
 #define COSEN_CLASSIFIER_CHANNELS 16U
+#define COSEN_CLASSIFIER_POOLED 32U
 #define COSEN_CLASSIFIER_POOLS 3U
 
 typedef struct {
@@ -62,7 +63,7 @@ typedef struct {
     int16_t even[COSEN_CLASSIFIER_COLUMN_VALUES];  /* each convolution's newest input columns */
     int16_t odd[COSEN_CLASSIFIER_COLUMN_VALUES];
     /* For each of the last periods, the mean and then the maximum of each channel. */
-    int16_t pool[COSEN_CLASSIFIER_POOLS][2U * COSEN_CLASSIFIER_CHANNELS];
+    int16_t pool[COSEN_CLASSIFIER_POOLS][COSEN_CLASSIFIER_POOLED];
 } cosen_classifier_t;
 
 /* Begins at the oldest samples that the history holds. The verdict is all 0 until the first. */

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-import cosen
 import numpy as np
+from cosen.native.pipeline import Pipeline
 
 AF_WINDOW = [335, 335, 345, 320, 395, 325, 315, 330, 285]
 VT_WINDOW = [315, 330, 320, 350, 360, 330, 335, 345, 335]
@@ -16,10 +16,13 @@ FAST_AF, VT = (
 )
 
 
-def expected(intervals_ms, wait_ms=1000, **settings):
+def expected(intervals_ms, wait_ms=1000, after_ms=0, **settings):
     """The host's rows for beats on the pin, whose first comes `wait_ms` into the session."""
-    x = [wait_ms, *intervals_ms]
-    return cosen.open_target().run(x, settings, noisy=np.arange(len(x)) == 0)
+    pipeline = Pipeline(settings)
+    times_ms = np.cumsum([wait_ms, *intervals_ms]).tolist()
+    pipeline.beats_at(times_ms, times_ms[-1] + max(after_ms, 1))
+    pipeline.finish()
+    return pipeline.trace()
 
 
 def columns(records, names):

@@ -47,7 +47,7 @@ uint32_t board_now_ms(void);
 bool board_has_crystal(void);
 
 /* Sleeps until a byte, a beat, a block of samples or a pace pulse waits or the alarm has rung,
- * which it does once a second. */
+ * which it does at least once a second. */
 void board_sleep(void);
 
 /* Makes the alarm ring next in 1-1000 ms. */
@@ -91,13 +91,17 @@ bool board_paced(uint32_t *time_ms);
 #define BOARD_ADC_MV 3300U  /* ... this voltage */
 
 /* Stands for a sample that was taken with the lead off, or was lost. */
-#define BOARD_NO_SAMPLE 0xFFFFU
+#define BOARD_NO_SAMPLE INT32_MIN
 
 /* Drops the queued samples, and stops sampling or starts afresh. Returns the first one's time. */
 uint32_t board_sample(bool on);
 
 /* Takes the oldest block of samples, or returns false when none is whole. */
-bool board_samples(uint16_t codes[BOARD_SAMPLE_BLOCK]);
+bool board_samples(int32_t codes[BOARD_SAMPLE_BLOCK]);
+
+/* Blocks come two at a time, which halves the wake-ups. While this is on, each comes as soon as it
+ * is whole. Sampling starts with it off. */
+void board_sample_promptly(bool promptly);
 
 /* Samples that were not taken in time, or found the queue full. */
 uint32_t board_samples_lost(void);

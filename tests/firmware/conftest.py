@@ -14,7 +14,7 @@ from cosen.targets.live import LiveDevice
 FIRMWARE = project() / "firmware"
 FLAGS = ["-std=c99", "-O1", "-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 FLAGS += [f"-I{FIRMWARE / folder}" for folder in ("src", "boards", "lib/cosen/include")]
-FLAGS += ["-DBOARD_KEPT=", "-DCOSEN_RUNNER_EXTERNAL_TREND"]
+FLAGS += ["-DBOARD_KEPT=", "-DCOSEN_PIPELINE_EXTERNAL_LEAD"]
 
 
 class Board:

@@ -29,13 +29,19 @@
 #define driver_now_ms board_now_ms
 #define driver_pace_pin(high) report("pace", high)
 #define driver_pace_timer(in_ms) (pace_us = (in_ms) > 0u ? (now_us / MS + (in_ms)) * MS : NEVER)
-#define driver_start_sampling() (sample_us = now_us, board_now_ms())
+#define driver_sleep wait_for_interrupt
+#define driver_start_sampling() (sample_us = now_us, sampled = 0u, promptly = false, board_now_ms())
 #define driver_stop_sampling() (sample_us = NEVER)
 #define PACE_TIMER_MAX_MS 1000
 #define MS UINT64_C(1000)
 #define NEVER UINT64_MAX
 typedef union vector vector_t;
-static bool sensing;
+typedef union {
+    uint16_t codes[BOARD_SAMPLE_BLOCK];
+    uint32_t pairs[BOARD_SAMPLE_BLOCK / 2u];
+} sample_block_t;
+static bool sensing, promptly;
+static uint32_t sampled; /* since the last block that was queued */
 static uint64_t now_us, pace_us = NEVER, sample_us = NEVER;
 static void wait_for_interrupt(void);
 static void report(const char *what, unsigned value);
@@ -61,6 +67,7 @@ static void report(const char *what, unsigned value);
 #define MAX_EDGES 400000u
 #define MAX_SAMPLES 2000000u
 #define SAMPLE_US (1000u * MS / BOARD_SAMPLE_HZ)
+#define LEAD_OFF 0xFFFFu
 #define BYTE_US 87u
 #define WATCHDOG_US (2500u * MS)
 #define STRIDE_US (600000u * MS)
@@ -88,6 +95,39 @@ static uint64_t next_interrupt_us(void)
     return earlier(edges_done < edges ? edge_us[edges_done] : NEVER, earlier(pace_us, sample_us));
 }
 
+static uint16_t waiting[2u * BOARD_SAMPLE_BLOCK];
+
+static void queue_whole_blocks(void)
+{
+    for (; sampled >= BOARD_SAMPLE_BLOCK; sampled -= BOARD_SAMPLE_BLOCK) {
+        sample_block_t block;
+        uint8_t missing = 0u;
+
+        for (uint32_t i = 0u; i < BOARD_SAMPLE_BLOCK; i++) {
+            block.codes[i] = waiting[i];
+            missing |= (uint8_t)((waiting[i] == LEAD_OFF) << i);
+            waiting[i] = waiting[BOARD_SAMPLE_BLOCK + i];
+        }
+        queue_samples(&block, missing);
+    }
+}
+
+static void take_sample(uint16_t code)
+{
+    waiting[sampled++] = code;
+    if (promptly || sampled == 2u * BOARD_SAMPLE_BLOCK) {
+        queue_whole_blocks();
+    }
+}
+
+void board_sample_promptly(bool on)
+{
+    promptly = on;
+    if (promptly) {
+        queue_whole_blocks();
+    }
+}
+
 /* A halted core takes its interrupts only when it runs again. */
 static void pass_time(uint64_t to_us, bool halted)
 {
@@ -97,7 +137,7 @@ static void pass_time(uint64_t to_us, bool halted)
             pace_on_timer();
         } else if (at_us == sample_us) {
             sample_us += SAMPLE_US;
-            queue_sample(codes_done < codes_given ? codes[codes_done++] : BOARD_NO_SAMPLE);
+            take_sample(codes_done < codes_given ? codes[codes_done++] : LEAD_OFF);
         } else {
             edges_done++;
             if (sensing) {

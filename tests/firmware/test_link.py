@@ -8,10 +8,12 @@ import numpy as np
 import pytest
 from cosen.ecg import sense
 from cosen.errors import TargetError
+from cosen.native.pipeline import NO_SAMPLE
 from cosen.targets import link
 from cosen.targets.link import Link, LinkTarget, frame
 from cosen.targets.live import LiveDevice
 from cosen.targets.packed import pack, unpack
+from drawn_leads import eventful
 from hypothesis import given
 from hypothesis import strategies as st
 from scenarios import AF_WINDOW, FAST_AF
@@ -183,7 +185,13 @@ def test_ecg_samples_give_the_hosts_beats_and_rows(power_up):
     ours = sense(samples_uv / 1000, 250)
     assert len(beats) == 100
     assert beats["time_ms"].tolist() == ours.times_ms.tolist()
-    host = cosen.open_target().run(
-        np.diff(ours.times_ms), noisy=ours.noisy[1:], sensed=ours.records[1:]
-    )
+    host = cosen.open_target().run_samples(samples_uv, 250)
     assert {k: v.tolist() for k, v in trace.items()} == {k: v.tolist() for k, v in host.items()}
+
+
+def test_counts_on_any_offset_give_the_hosts_rows(power_up):
+    counts = np.rint(1000 * eventful(250)).astype(np.int32) + 2_000_000_000
+    counts[5000:5800], counts[9000:] = NO_SAMPLE, counts[9000:] - 40_000
+    ours, theirs = (t.run_samples(counts, 250) for t in (power_up().target, cosen.open_target()))
+    assert len(ours["alert"]) >= 2
+    assert {k: ours[k].tolist() for k in ours} == {k: theirs[k].tolist() for k in theirs}

@@ -4,7 +4,11 @@ import cosen
 import numpy as np
 import pytest
 from cosen.errors import InputError, TargetError
+from cosen.live import following
+from cosen.report.device import describe_log
+from cosen.report.page import device_log
 from cosen.targets import BOARDS
+from cosen.targets.watching import Watcher
 from scenarios import FAST_AF, VT, assert_log_agrees, columns, expected
 
 HOUR_MS = 3_600_000
@@ -19,22 +23,23 @@ def pulse(board, intervals_ms, first_ms=FIRST_EDGE_MS):
 
 
 def run_and_end_session(board, intervals_ms):
-    """Gives the edges' times, and how far into the session the first one came."""
+    """Gives the edges' times, and the session's ms before the first and after the last."""
     edges = pulse(board, intervals_ms)
     board.order("r", edges[-1] + 50)
     status = board.device.status()
+    last_ms = Watcher(board.target).poll(trace=False, status=False).beats[-1]["time_ms"]
     board.device.store({"blanking_ms": 99})
     assert (status["beats"], status["overruns"], status["unlogged"]) == (len(edges), 0, 0)
     hours = [h for h in board.device.log().hours if h["session"] == status["session"]]
-    return edges, sum(hour["elapsed_ms"] for hour in hours) - sum(intervals_ms)
+    return edges, (last_ms - sum(intervals_ms), sum(h["elapsed_ms"] for h in hours) - last_ms)
 
 
 @pytest.mark.parametrize("name", BOARDS)
 def test_a_real_recording_on_the_pin_gives_the_hosts_result(power_up, data, name):
     x = cosen.read(data("afdb") / "04043").intervals_ms.tolist()
     board = power_up(name)
-    _, wait_ms = run_and_end_session(board, x)
-    trace = expected(x, wait_ms)
+    _, margins_ms = run_and_end_session(board, x)
+    trace = expected(x, *margins_ms)
     assert len(trace["hour"]) >= 10
     assert len(trace["episode"]) > 20
     assert_log_agrees(board.device.log(), 1, trace)
@@ -48,12 +53,14 @@ def test_no_erase_costs_a_beat_or_delays_a_shock(power_up, name):
     settings = {"charge_ms": 0, "max_shocks": 16}
     board.device.store(settings)
     x = ([600] * 45 + [150] * 150) * 250 + [600] * 20
-    edges, wait_ms = run_and_end_session(board, x)
-    trace = expected(x, wait_ms, **settings)
+    edges, margins_ms = run_and_end_session(board, x)
+    trace = expected(x, *margins_ms, **settings)
     shocks = trace["icd"][trace["icd"]["kind"] == cosen.native.lib.COSEN_ICD_EVENT_SHOCK]
     assert len(shocks) > 1000
     assert sum(edges[0] < at < edges[-1] for _, at in board.reports("erase")) >= 2
-    assert [at for high, at in board.reports("shock") if high] == [edges[b] for b in shocks["beat"]]
+    assert [at for high, at in board.reports("shock") if high] == [
+        edges[b + 1] for b in shocks["beat"]
+    ]
     therapy = columns(board.device.log().therapy, ["time_ms"])
     assert therapy == trace["icd"][["time_ms"]].tolist()[-len(therapy) :]
 
@@ -152,6 +159,7 @@ def test_settings_cannot_change_during_a_tachycardia(power_up):
         ({"vt_ms": 300, "vf_ms": 310}, TargetError, "vf_ms"),
         ({"trace": 1}, TargetError, "replays only"),
         ({"trend": 1}, TargetError, "replays only"),
+        ({"continuous": 0}, TargetError, "replays only"),
     ],
 )
 def test_bad_settings_change_nothing(power_up, settings, error, cause):
@@ -170,3 +178,37 @@ def test_an_open_episode_is_logged_each_hour(power_up):
     episode = power_up().device.log().episodes[-1]
     assert not episode["ended"]
     assert episode["start_ms"] < HOUR_MS <= episode["start_ms"] + episode["duration_ms"]
+
+
+def test_an_asystole_is_told_while_it_goes_on_and_outlasts_a_power_cut(power_up):
+    board = power_up()
+    watcher, edges = Watcher(board.target), pulse(board, [800] * 20)
+    board.order("r", edges[-1] + 50)
+    last_ms = watcher.poll().beats[-1]["time_ms"]
+    board.order("r", edges[-1] + 4100)
+    update, begun = watcher.poll(), {"time_ms": last_ms, "kind": "asystole", "active": True}
+    assert (update.alerts, update.status["alerts"]) == ([begun], ["asystole"])
+    (moment,) = following.of_device([Watcher(board.target).poll()])
+    assert moment.alerts[-1] == begun
+    log = power_up().device.log().of_session(update.session)
+    assert log.alerts[-1] == {"session": update.session} | begun
+    assert "alert: asystole" in describe_log(log)
+    assert "alert: asystole" in device_log.page(log, "a board")
+
+
+def test_a_watcher_that_comes_late_learns_of_an_af_episode(power_up):
+    board = power_up()
+    x = np.random.default_rng(0).integers(450, 1000, 600).tolist()
+    board.order("r", pulse(board, x)[-1])
+    update = Watcher(board.target).poll()
+    (moment,) = following.of_device([update])
+    assert update.alerts == []
+    assert [(alert["kind"], alert["active"]) for alert in moment.alerts] == [("af", True)]
+
+
+def test_a_flood_of_alerts_is_cut_short_but_one_that_lasts_is_logged(power_up):
+    board = power_up()
+    board.order("r", pulse(board, [800, 800, 4000] * 50 + [800])[-1] + HOUR_MS)
+    alerts = board.device.log().alerts
+    assert [alert["active"] for alert in alerts] == [True, False] * 4 + [True]
+    assert alerts[-1]["time_ms"] == pytest.approx(FIRST_EDGE_MS + 50 * 5600 + 800, abs=100)

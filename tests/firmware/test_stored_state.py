@@ -34,11 +34,11 @@ def totals(board):
 
 @pytest.mark.parametrize("name", BOARDS)
 def test_months_without_a_beat(power_up, name):
-    """Hours roll over, the log goes round, and 30 days, the settings and the totals stay."""
+    """Hours roll over, the log goes round, and the newest days, the settings and the totals stay."""
     board = power_up(name)
     before = with_some_af(board)
     # Just after an erase, and the least that the log then keeps.
-    days, kept = {"microbit": (66, 59), "nucleo_f401re": (161, 74), "nucleo_g071rb": (53, 31)}[name]
+    days, kept = {"microbit": (66, 59), "nucleo_f401re": (118, 53), "nucleo_g071rb": (53, 13)}[name]
     board.order("r", days * DAY_MS + 20_000)
     assert board.device.status()["unlogged"] == 0
     board = power_up(name)
@@ -80,7 +80,7 @@ def test_a_cut_while_settings_change_leaves_the_old_or_the_new(power_up, name, w
 
 @pytest.mark.parametrize(
     ("name", "nearly_round", "hours"),
-    [("microbit", 46 * 32, 36), ("nucleo_g071rb", 13 * 64 - 14, 18)],
+    [("microbit", 46 * 32, 36), ("nucleo_g071rb", 6 * 64 - 14, 18)],
 )
 def test_a_cut_while_the_checkpoint_moves_on_loses_nothing(power_up, name, nearly_round, hours):
     """On the G071 a torn write or erase may fault when it is read, and the log must go on."""

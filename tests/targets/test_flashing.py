@@ -19,7 +19,7 @@ LOG = {
 }
 STAND_IN = """#!/bin/sh
 test "$1" = --version && echo "Open On-Chip Debugger ${VERSION:-0.12.0}" && exit
-head -c 524288 /dev/zero | tee flash.bin | head -c 12 >chip.bin
+head -c 524288 /dev/zero >flash.bin; head -c 12 /dev/zero >chip.bin
 test -f firmware.hex && printf "%s\\n" "$@" >"$0.arguments"
 """
 CHIPS = {"nucleo_f401re": "stm32f4x", "nucleo_g071rb": "stm32g0x", "microbit": "nrf51"}
@@ -66,9 +66,15 @@ def test_what_runs_during_an_erase_touches_no_flash(tool, board):
     command = [tool("arm-none-eabi-objdump"), "-d", "-j", ".handlers", build(board)]
     code = subprocess.check_output(command, text=True)
     functions = dict(re.findall(r"^(\w{8}) <(\w+)", code, re.M))
-    assert {"on_edge", "on_alarm", "on_serial", "on_sample", "on_timer", "store_and_wait"} <= {
-        *functions.values()
-    }
+    assert {
+        "on_edge",
+        "on_alarm",
+        "on_serial",
+        "on_samples",
+        "on_lead_off",
+        "on_timer",
+        "store_and_wait",
+    } <= {*functions.values()}
     assert all(address.startswith("2") for address in functions)
     assert "veneer" not in code
     assert not re.search(r"\.word\s+0x080", code)

@@ -8,12 +8,46 @@ from pathlib import Path
 
 import pytest
 from cosen.targets import BOARDS
-from cosen.targets.firmware import build
+from cosen.targets.firmware import build, project
+from elftools.elf.elffile import ELFFile
 
 RAM = 0x20000000
 EXCEPTION_FRAME = 36  # 8 registers, and a word to align them
 # One priority, so they never nest. The G071's non-maskable one can come on top of the main loop.
-HANDLERS = ("on_edge", "on_alarm", "on_serial", "on_timer", "on_sample")
+HANDLERS = ("on_edge", "on_alarm", "on_serial", "on_timer", "on_samples", "on_lead_off")
+SOURCE_LINE = r"/(firmware/\S+):(\d+).*\n((?: .*\n)*)"
+POINTERS = ("DW_TAG_member", "DW_TAG_variable", "DW_TAG_formal_parameter")
+
+
+@cache
+def type_of(die):
+    """A DWARF type in words, without its typedefs and qualifiers."""
+    target = die.get_DIE_from_attribute("DW_AT_type") if "DW_AT_type" in die.attributes else None
+    if die.tag in ("DW_TAG_subprogram", "DW_TAG_subroutine_type"):
+        parameters = (d for d in die.iter_children() if d.tag == "DW_TAG_formal_parameter")
+        return f"({', '.join(map(type_of, parameters))}) {type_of(target) if target else 'void'}"
+    if die.tag in ("DW_TAG_structure_type", "DW_TAG_union_type"):
+        return "{" + " ".join(map(name_of, die.iter_children())) + "}"
+    if die.tag == "DW_TAG_base_type":
+        return name_of(die)
+    return "*" * (die.tag == "DW_TAG_pointer_type") + (type_of(target) if target else "void")
+
+
+def name_of(die):
+    return die.attributes["DW_AT_name"].value.decode() if "DW_AT_name" in die.attributes else ""
+
+
+def signatures(elf, functions, called):
+    """By name, the types of those functions, and of the pointers to functions that are called."""
+    found = defaultdict(set)
+    with elf.open("rb") as file:
+        for unit in ELFFile(file).get_dwarf_info().iter_CUs():
+            for die in unit.iter_DIEs():
+                if die.tag == "DW_TAG_subprogram" and name_of(die) in functions:
+                    found[name_of(die)].add(type_of(die))
+                elif die.tag in POINTERS and name_of(die) in called and type_of(die)[:2] == "*(":
+                    found["*" + name_of(die)].add(type_of(die)[1:])
+    return found
 
 
 class Program:
@@ -23,13 +57,18 @@ class Program:
         def dump(*options):
             return subprocess.check_output([objdump, *options, elf], text=True)
 
-        self.name, self.file, self.code = {}, {}, {}
+        self.name, self.file, self.code, self.lines = {}, {}, {}, {}
         for text in re.split(r"\n(?=\w{8} <)", dump("-dl", "--no-show-raw-insn"))[1:]:
             address, name = re.match(r"(\w+) <(.*)>", text).groups()
             source = re.search(r"/(firmware/\S+\.c):\d", text)
             start = int(address, 16)
             self.name[start], self.file[start] = name, Path(source[1] if source else "")
             self.code[start] = re.findall(r"^ *\w+:\t(\S+)\t?([^@;\n]*)", text, re.M)
+            self.lines[start] = [
+                (project() / path).read_text().splitlines()[int(number) - 1]
+                for path, number, code in re.findall(SOURCE_LINE, text, re.M)
+                if re.search(r"\tbl?x\t(?!lr)", code)
+            ]
         self.frame = {start: self._pushed(start) for start in self.code}
         for table in dump("--dwarf=frames-interp").split(" FDE ")[1:]:
             start = int(re.search(r"pc=(\w+)", table)[1], 16)
@@ -38,6 +77,8 @@ class Program:
         command = [objdump, "-r", *elf.parent.rglob("*.o")]
         pointers = re.findall(r"R_ARM_ABS32 +(\S+)", subprocess.check_output(command, text=True))
         self.pointed_at = {start for start in self.code if self.name[start] in pointers}
+        called = {name for start in self.code for name in self._pointers_called(start)}
+        self.types = signatures(elf, {self.name[start] for start in self.pointed_at}, called)
         self.stack_bytes = int.from_bytes(elf.with_suffix(".bin").read_bytes()[:4], "little") - RAM
 
     def _pushed(self, start):
@@ -63,43 +104,41 @@ class Program:
             elif (name in ("bx", "blx") and operands != "lr") or operands.startswith("pc, [pc"):
                 yield from self._through_pointer(start, live)
 
+    def _pointers_called(self, start):
+        return re.findall(r"(\w+)\(", " ".join(self.lines[start]).replace("EMIT(", "sink("))
+
     def _through_pointer(self, start, live):
-        """An unknown kind of call is a KeyError, so a new one cannot be overlooked."""
+        """Each function whose address is taken, and whose type is that of a pointer in the call."""
         if veneer := re.fullmatch(r"__(\w+)_veneer", self.name[start]):
             return [a for a in self.code if self.name[a] == veneer[1]]
-        held = defaultdict(list)
-        for address in self.pointed_at - {start}:
-            file, name = self.file[address], self.name[address]
-            if name in ("print_row", "on_row", "on_icd"):
-                held[name].append(address)
-            elif (
-                file.stem in ("finding_rows", "ecg_opinion", "rhythm", "monitor")
-                or "lib" not in file.parts
-            ):
-                held[file.stem].append(address)
-            else:
-                held["listeners" if file.stem == "result_rows" else "detectors"].append(address)
-        rows = held["on_row" if live else "print_row"]
-        return {
-            "commands": held["commands"] + held["replay"] + held["live_commands"] + held["watch"],
-            **dict.fromkeys(("result_rows", "trace_rows", "finding_rows", "sensed_rows"), rows),
-            "device": held["listeners"] + held["detectors"] + held["rhythm"] + held["monitor"],
-            "rhythm": held["monitor"] + held["ecg_opinion"],
-            "findings": held["finding_rows"],
-            "icd": held["on_icd"],
-            "flash_log": held["store"],
-        }[self.file[start].stem]
+        names = self._pointers_called(start)
+        wanted = set().union(*(self.types["*" + name] for name in names))
+        assert wanted, f"what does {self.name[start]} call in {self.lines[start]}?"
+        # The replay listens through the recorder, and the live device by itself.
+        others = r"_rows|recorder|replay" if live else r"live/(?!store)"
+        return [
+            address
+            for address in self.pointed_at
+            if self.types[self.name[address]] & wanted
+            and not re.search(others, str(self.file[address]))
+        ]
 
     def deepest(self, name):
         """The bytes of the deepest chain of calls from a function, and the chain."""
 
         # A replay's output makes way for the live device, which runs the same library again.
-        @cache
+        known, above = {}, set()
+
         def chain(start, live):
             live = live or self.file[start].name == "live.c"
-            below = (chain(callee, live) for callee in set(self.callees(start, live)))
-            size, names = max(below, default=(0, []))
-            return self.frame[start] + size, [self.name[start], *names]
+            if (start, live) not in known:
+                # By its type a relay could call itself, but the library has no recursion.
+                above.add((start, live))
+                callees = [c for c in set(self.callees(start, live)) if (c, live) not in above]
+                size, names = max((chain(callee, live) for callee in callees), default=(0, []))
+                above.remove((start, live))
+                known[start, live] = self.frame[start] + size, [self.name[start], *names]
+            return known[start, live]
 
         (start,) = (address for address in self.code if self.name[address] == name)
         return chain(start, False)

@@ -30,6 +30,11 @@ typedef union {
     const void *stack;
 } vector_t;
 
+typedef union {
+    uint16_t codes[BOARD_SAMPLE_BLOCK];
+    uint32_t pairs[BOARD_SAMPLE_BLOCK / 2u];
+} sample_block_t;
+
 extern const uint32_t stack_top[];
 
 void on_reset(void);
@@ -40,8 +45,8 @@ void queue_beat(uint32_t time_ms);
 void queue_alarm(void);
 void queue_byte(uint8_t byte);
 bool queue_has_room(void); /* for two bytes: a received one and BOARD_BYTE_LOST */
-void queue_sample(uint32_t code);
-void queue_lost_sample(void);
+void queue_samples(const volatile sample_block_t *block, uint8_t missing); /* a bit for each */
+void queue_lost_samples(void);                                             /* a block of them */
 void pace_on_timer(void);
 
 /* Each board provides these. */
@@ -49,6 +54,7 @@ void driver_start_sensing(void);
 void driver_resume_receiving(void);
 uint32_t driver_now_ms(void); /* board_now_ms, for a handler or while interrupts are off */
 void driver_pace_pin(bool high);
+void driver_sleep(void); /* until an interrupt is pending; interrupts are off */
 
 #define PACE_TIMER_MAX_MS 1000
 

@@ -106,7 +106,7 @@ void board_sleep(void)
     /* WFI wakes for a masked interrupt too, so none can slip in between the test and the sleep. */
     interrupts_off();
     while (!alarm_rang && bytes.taken == bytes.put && beats.taken == beats.put) {
-        wait_for_interrupt();
+        driver_sleep();
         interrupts_on();
         finish_writes(); /* the handler runs here */
         interrupts_off();

@@ -155,6 +155,11 @@ void board_init(void)
     irq_enable(TIMER2_IRQn);
 }
 
+void driver_sleep(void)
+{
+    wait_for_interrupt();
+}
+
 const char *board_name(void)
 {
     return "microbit";

@@ -1,7 +1,7 @@
 /* Nucleo-F401RE at 16 MHz, which needs no flash wait states. ../stm32 has the other drivers. */
 #include "registers.h"
 
-#define VECTORS (VECTOR_IRQ(USART2_IRQn) + 1u)
+#define VECTORS (VECTOR_IRQ(DMA2_Stream0_IRQn) + 1u)
 #define OSCILLATOR_START_MS 100u
 
 static bool watchdog_fired;
@@ -14,13 +14,6 @@ HANDLER static void on_edge(void)
     if ((EXTI_PR & BIT(PIN_BEAT)) != 0u) {
         EXTI_PR = BIT(PIN_BEAT);
         queue_beat(driver_now_ms());
-    }
-}
-
-HANDLER static void on_sample(void)
-{
-    if ((ADC1_SR & ADC_SR_EOC) != 0u) {
-        take_sample(ADC1_DR); /* reading it clears the flag */
     }
 }
 
@@ -48,9 +41,10 @@ __attribute__((section(".vectors"), used)) static const vector_t vectors[VECTORS
     [VECTOR_HARD_FAULT] = {on_fault},
     [VECTOR_SYSTICK] = {on_alarm},
     [VECTOR_IRQ(EXTI0_IRQn)] = {on_edge},
-    [VECTOR_IRQ(ADC_IRQn)] = {on_sample},
+    [VECTOR_IRQ(EXTI9_5_IRQn)] = {on_lead_off},
     [VECTOR_IRQ(TIM2_IRQn)] = {on_timer},
     [VECTOR_IRQ(USART2_IRQn)] = {on_serial},
+    [VECTOR_IRQ(DMA2_Stream0_IRQn)] = {on_samples},
 };
 
 /* The ST-LINK passes on its 8 MHz crystal, which the PLL makes 8 / 8 * 256 / 8 = 32 MHz, and the
@@ -96,25 +90,23 @@ void board_init(void)
     USART2_CR1 = USART_CR1_UE | USART_CR1_TE | USART_CR1_RE | USART_CR1_RXNEIE;
     irq_enable(USART2_IRQn);
 
-    start_timer(false);
+    start_timer();
+    RCC_AHB1LPENR &= ~RCC_AHB1LPENR_FLITFLPEN; /* during sleep nothing reads the flash */
 
     DEMCR |= DEMCR_TRCENA;
     DWT_CTRL |= DWT_CTRL_CYCCNTENA;
 }
 
-/* 12 bits, as after reset. The longest sampling time, 60 us, suits a source of high impedance. */
-void driver_start_adc(void)
+/* TIM2 always counts the core's clock. */
+bool driver_crystal_is_ready(void)
 {
-    RCC_APB2ENR |= RCC_APB2ENR_ADC1EN;
-    (void)RCC_APB2ENR;
-    finish_writes();
-    ADC1_SMPR2 = ADC_SAMPLETIME_480CYCLES << (3u * ECG_CHANNEL);
-    ADC1_SQR1 = 0u; /* one conversion */
-    ADC1_SQR3 = ECG_CHANNEL;
-    ADC1_CR1 = ADC_CR1_EOCIE;
-    ADC1_CR2 = ADC_CR2_ADON | ADC_EXTERNALTRIGCONV_T2_TRGO | ADC_CR2_EXTEN_0;
-    pause_us(ADC_STAB_DELAY_US);
-    irq_enable(ADC_IRQn);
+    return false;
+}
+
+/* The next deeper mode, Stop, would halt TIM2, the ADC and the DMA. */
+void driver_sleep(void)
+{
+    wait_for_interrupt();
 }
 
 const char *board_name(void)

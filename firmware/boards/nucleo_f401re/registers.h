@@ -5,10 +5,15 @@
 #define GPIOA_BASE 0x40020000u
 #include "stm32/stm32.h"
 
+#define TICK_Q12 128u /* TIM2 counts 32,000 Hz */
+#define SLEEP_CLOCK_HZ CLOCK_HZ
+#define SAMPLES_TO_GO DMA_SxNDTR(DMA2_Stream0)
+
 #define EXTI0_IRQn 6u
-#define ADC_IRQn 18u
+#define EXTI9_5_IRQn 23u
 #define TIM2_IRQn 28u
 #define USART2_IRQn 38u
+#define DMA2_Stream0_IRQn 56u
 
 #define RCC_CR REGISTER(0x40023800u)
 #define RCC_CR_HSEON BIT(16)
@@ -32,12 +37,16 @@
 #define RCC_CFGR_HPRE_DIV2 BIT(7)
 #define RCC_AHB1ENR REGISTER(0x40023830u)
 #define RCC_AHB1ENR_GPIOAEN BIT(0)
+#define RCC_AHB1ENR_DMA1EN BIT(21)
+#define RCC_AHB1ENR_DMA2EN BIT(22)
 #define RCC_APB1ENR REGISTER(0x40023840u)
 #define RCC_APB1ENR_TIM2EN BIT(0)
 #define RCC_APB1ENR_USART2EN BIT(17)
 #define RCC_APB2ENR REGISTER(0x40023844u)
 #define RCC_APB2ENR_ADC1EN BIT(8)
 #define RCC_APB2ENR_SYSCFGEN BIT(14)
+#define RCC_AHB1LPENR REGISTER(0x40023850u)
+#define RCC_AHB1LPENR_FLITFLPEN BIT(15)
 #define RCC_CSR REGISTER(0x40023874u)
 #define RCC_CSR_RMVF BIT(24)
 #define RCC_CSR_IWDGRSTF BIT(29)
@@ -46,6 +55,7 @@
 
 #define EXTI_IMR REGISTER(0x40013C00u)
 #define EXTI_RTSR REGISTER(0x40013C08u)
+#define EXTI_FTSR REGISTER(0x40013C0Cu)
 #define EXTI_PR REGISTER(0x40013C14u)
 
 #define USART2_SR REGISTER(0x40004400u)
@@ -63,11 +73,10 @@
 #define USART_CR1_UE BIT(13)
 
 #define ADC1_SR REGISTER(0x40012000u)
-#define ADC_SR_EOC BIT(1)
-#define ADC1_CR1 REGISTER(0x40012004u)
-#define ADC_CR1_EOCIE BIT(5)
 #define ADC1_CR2 REGISTER(0x40012008u)
 #define ADC_CR2_ADON BIT(0)
+#define ADC_CR2_DMA BIT(8)
+#define ADC_CR2_DDS BIT(9) /* without end */
 #define ADC_EXTERNALTRIGCONV_T2_TRGO (6u << 24)
 #define ADC_CR2_EXTEN_0 BIT(28)
 #define ADC1_SMPR2 REGISTER(0x40012010u)
@@ -76,6 +85,28 @@
 #define ADC1_SQR3 REGISTER(0x40012034u)
 #define ADC1_DR REGISTER(0x4001204Cu)
 #define ADC_STAB_DELAY_US 3u
+
+#define DMA1_Stream5 0x40026088u
+#define DMA2_Stream0 0x40026410u
+#define DMA1_HIFCR REGISTER(0x4002600Cu)
+#define DMA_STREAM5_FLAGS 0xF40u
+#define DMA2_LIFCR REGISTER(0x40026408u)
+#define DMA_STREAM0_FLAGS 0x3Du
+#define DMA_SxCR(stream) REGISTER(stream)
+#define DMA_SxCR_EN BIT(0)
+#define DMA_SxCR_HTIE BIT(3)
+#define DMA_SxCR_TCIE BIT(4)
+#define DMA_SxCR_DIR_0 BIT(6) /* from memory */
+#define DMA_SxCR_CIRC BIT(8)
+#define DMA_SxCR_MINC BIT(10)
+#define DMA_SxCR_PSIZE_0 BIT(11) /* 16 bits */
+#define DMA_SxCR_PSIZE_1 BIT(12) /* 32 bits */
+#define DMA_SxCR_MSIZE_0 BIT(13)
+#define DMA_SxCR_MSIZE_1 BIT(14)
+#define DMA_CHANNEL_3 (3u << 25) /* TIM2's channel 1 on DMA1's stream 5; the ADC is DMA2's 0 */
+#define DMA_SxNDTR(stream) REGISTER((stream) + 4u)
+#define DMA_SxPAR(stream) REGISTER((stream) + 8u)
+#define DMA_SxM0AR(stream) REGISTER((stream) + 12u)
 
 #define FLASH_KEYR REGISTER(0x40023C04u)
 #define FLASH_SR REGISTER(0x40023C0Cu)
@@ -98,5 +129,9 @@
 #define DWT_CTRL REGISTER(0xE0001000u)
 #define DWT_CTRL_CYCCNTENA BIT(0)
 #define DWT_CYCCNT REGISTER(0xE0001004u)
+
+/* adc.c */
+void on_samples(void);
+void on_lead_off(void);
 
 #endif

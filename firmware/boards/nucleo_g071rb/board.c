@@ -3,8 +3,6 @@
 #include "registers.h"
 
 #define VECTORS (VECTOR_IRQ(USART2_IRQn) + 1u)
-#define CRYSTAL_START_MS 2500u /* it takes about 2 s */
-#define ADC_STEP_MS 2u
 
 static bool watchdog_fired;
 
@@ -19,15 +17,9 @@ HANDLER static void on_edge(void)
     }
 }
 
-HANDLER static void on_sample(void)
-{
-    if ((ADC1_ISR & ADC_ISR_EOC) != 0u) {
-        take_sample(ADC1_DR); /* reading it clears the flag */
-    }
-}
-
 HANDLER static void on_serial(void)
 {
+    timer_keep_fast_clock(); /* more bytes are likely to follow */
     if (!queue_has_room()) {
         irq_disable(USART2_IRQn);
         return;
@@ -55,22 +47,25 @@ __attribute__((section(".vectors"), used)) static const vector_t vectors[VECTORS
     [VECTOR_HARD_FAULT] = {on_fault},
     [VECTOR_SYSTICK] = {on_alarm},
     [VECTOR_IRQ(EXTI0_1_IRQn)] = {on_edge},
-    [VECTOR_IRQ(ADC1_COMP_IRQn)] = {on_sample},
+    [VECTOR_IRQ(EXTI4_15_IRQn)] = {on_lead_off},
+    [VECTOR_IRQ(DMA1_Channel1_IRQn)] = {on_samples},
     [VECTOR_IRQ(TIM2_IRQn)] = {on_timer},
     [VECTOR_IRQ(USART2_IRQn)] = {on_serial},
 };
 
-/* The crystal runs on through a reset, so only a power-up waits for it. */
-static bool start_crystal(void)
+/* After a power-up it is ready in about 2 s. It runs on through a reset. */
+static void start_crystal(void)
 {
-    const bool tried = (RCC_BDCR & RCC_BDCR_LSEON) != 0u;
-
     PWR_CR1 |= PWR_CR1_DBP;
     (void)await_bits(&PWR_CR1, PWR_CR1_DBP, PWR_CR1_DBP, 2u);
     RCC_BDCR |= RCC_BDCR_LSEON;
     PWR_CR1 &= ~PWR_CR1_DBP;
     TIM2_AF1 = TIM_TIM2_ETR_LSE;
-    return await_bits(&RCC_BDCR, RCC_BDCR_LSERDY, RCC_BDCR_LSERDY, tried ? 0u : CRYSTAL_START_MS);
+}
+
+bool driver_crystal_is_ready(void)
+{
+    return (RCC_BDCR & RCC_BDCR_LSERDY) != 0u;
 }
 
 void board_init(void)
@@ -86,37 +81,35 @@ void board_init(void)
     finish_writes();
     start_pins(GPIO_AF1_USART2);
 
+    RCC_CCIPR = RCC_CCIPR_USART2SEL_1; /* so that the port keeps its rate during sleep */
     USART2_BRR = (CLOCK_HZ + BAUD / 2u) / BAUD;
     USART2_CR1 = USART_CR1_UE | USART_CR1_TE | USART_CR1_RE | USART_CR1_RXNEIE_RXFNEIE;
     irq_enable(USART2_IRQn);
 
-    start_timer(start_crystal());
+    start_crystal();
+    start_timer();
+    PWR_CR1 |= PWR_CR1_FPD_LPSLP;
 }
 
-/* 12 bits, as after reset. The longest sampling time, 20 us, suits a source of high impedance. */
-void driver_start_adc(void)
+/* Stop mode would halt TIM2, the ADC and the DMA. The deepest mode in which they run is low-power
+ * sleep: the clock at 2 MHz, the main regulator off, and the flash powered down. */
+void driver_sleep(void)
 {
-    RCC_APBENR2 |= RCC_APBENR2_ADCEN;
-    (void)RCC_APBENR2;
-    finish_writes();
-    ADC1_CFGR2 = ADC_CFGR2_CKMODE_0;
-    ADC1_CFGR1 = ADC_CFGR1_EXTSEL_1 | ADC_CFGR1_EXTEN_0 | ADC_CFGR1_OVRMOD;
-    ADC1_SMPR = ADC_SAMPLETIME_160CYCLES_5;
+    if (!timer_allows_slow_clock()) {
+        wait_for_interrupt();
+        return;
+    }
 
-    ADC1_CR = ADC_CR_ADVREGEN;
-    pause_us(LL_ADC_DELAY_INTERNAL_REGUL_STAB_US);
-    ADC1_CR = ADC_CR_ADVREGEN | ADC_CR_ADCAL;
-    (void)await_bits(&ADC1_CR, ADC_CR_ADCAL, 0u, ADC_STEP_MS);
-    pause_us(1u); /* two of the ADC's cycles */
-    ADC1_CR = ADC_CR_ADVREGEN | ADC_CR_ADEN;
-    (void)await_bits(&ADC1_ISR, ADC_ISR_ADRDY, ADC_ISR_ADRDY, ADC_STEP_MS);
-    ADC1_CHSELR = BIT(ECG_CHANNEL);
-    (void)await_bits(&ADC1_ISR, ADC_ISR_CCRDY, ADC_ISR_CCRDY, ADC_STEP_MS);
+    const uint32_t clocks = RCC_CR;
+    const uint32_t power = PWR_CR1;
 
-    ADC1_ISR = ADC_ISR_EOC;
-    ADC1_IER = ADC_IER_EOCIE;
-    irq_enable(ADC1_COMP_IRQn);
-    ADC1_CR = ADC_CR_ADVREGEN | ADC_CR_ADSTART;
+    RCC_CR = clocks | RCC_CR_HSIDIV_8;
+    PWR_CR1 = power | PWR_CR1_LPR;
+    wait_for_interrupt();
+    PWR_CR1 = power;
+    while ((PWR_SR2 & PWR_SR2_REGLPF) != 0u) {
+    }
+    RCC_CR = clocks;
 }
 
 const char *board_name(void)

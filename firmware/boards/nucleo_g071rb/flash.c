@@ -45,6 +45,8 @@ void on_flash_fault(void)
 
 uint32_t board_flash_read(board_area_t area, uint32_t sector, uint32_t word)
 {
+    /* While an error that was corrected is flagged, the chip would not flag a double one. */
+    FLASH_ECCR = FLASH_ECCR_ECCC;
     faulted = false;
     reading = true;
     const uint32_t value = REGISTER(address_of(area, sector, word));

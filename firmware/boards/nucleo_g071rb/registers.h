@@ -5,19 +5,30 @@
 #define GPIOA_BASE 0x50000000u
 #include "stm32/stm32.h"
 
+#define TICK_Q12 125u /* TIM2 counts 32,768 Hz */
+#define SLEEP_CLOCK_HZ (CLOCK_HZ / 8u)
+#define SAMPLES_TO_GO DMA1_CNDTR(ADC_DMA)
+
 #define EXTI0_1_IRQn 5u
-#define ADC1_COMP_IRQn 12u
+#define EXTI4_15_IRQn 7u
+#define DMA1_Channel1_IRQn 9u
 #define TIM2_IRQn 15u
 #define USART2_IRQn 28u
 
+#define RCC_CR REGISTER(0x40021000u)
+#define RCC_CR_HSIDIV_8 (3u << 11)
 #define RCC_IOPENR REGISTER(0x40021034u)
 #define RCC_IOPENR_GPIOAEN BIT(0)
+#define RCC_AHBENR REGISTER(0x40021038u)
+#define RCC_AHBENR_DMA1EN BIT(0)
 #define RCC_APBENR1 REGISTER(0x4002103Cu)
 #define RCC_APBENR1_TIM2EN BIT(0)
 #define RCC_APBENR1_USART2EN BIT(17)
 #define RCC_APBENR1_PWREN BIT(28)
 #define RCC_APBENR2 REGISTER(0x40021040u)
 #define RCC_APBENR2_ADCEN BIT(20)
+#define RCC_CCIPR REGISTER(0x40021054u)
+#define RCC_CCIPR_USART2SEL_1 BIT(3) /* the undivided oscillator */
 #define RCC_BDCR REGISTER(0x4002105Cu)
 #define RCC_BDCR_LSEON BIT(0)
 #define RCC_BDCR_LSERDY BIT(1)
@@ -26,12 +37,18 @@
 #define RCC_CSR_IWDGRSTF BIT(29)
 
 #define PWR_CR1 REGISTER(0x40007000u)
+#define PWR_CR1_FPD_LPSLP BIT(5)
 #define PWR_CR1_DBP BIT(8)
+#define PWR_CR1_LPR BIT(14)
+#define PWR_SR2 REGISTER(0x40007014u)
+#define PWR_SR2_REGLPF BIT(9)
 
 #define GPIO_AF1_USART2 1u
 
 #define EXTI_RTSR1 REGISTER(0x40021800u)
+#define EXTI_FTSR1 REGISTER(0x40021804u)
 #define EXTI_RPR1 REGISTER(0x4002180Cu)
+#define EXTI_FPR1 REGISTER(0x40021810u)
 #define EXTI_IMR1 REGISTER(0x40021880u)
 
 #define USART2_CR1 REGISTER(0x40004400u)
@@ -58,26 +75,50 @@
 
 #define ADC1_ISR REGISTER(0x40012400u)
 #define ADC_ISR_ADRDY BIT(0)
-#define ADC_ISR_EOC BIT(2)
+#define ADC_ISR_OVR BIT(4)
 #define ADC_ISR_CCRDY BIT(13)
-#define ADC1_IER REGISTER(0x40012404u)
-#define ADC_IER_EOCIE BIT(2)
 #define ADC1_CR REGISTER(0x40012408u)
 #define ADC_CR_ADEN BIT(0)
 #define ADC_CR_ADSTART BIT(2)
 #define ADC_CR_ADVREGEN BIT(28)
 #define ADC_CR_ADCAL BIT(31)
 #define ADC1_CFGR1 REGISTER(0x4001240Cu)
+#define ADC_CFGR1_DMAEN BIT(0)
+#define ADC_CFGR1_DMACFG BIT(1)   /* without end */
 #define ADC_CFGR1_EXTSEL_1 BIT(7) /* TIM2's trigger output */
 #define ADC_CFGR1_EXTEN_0 BIT(10)
 #define ADC_CFGR1_OVRMOD BIT(12)
 #define ADC1_CFGR2 REGISTER(0x40012410u)
+#define ADC_CFGR2_LFTRIG BIT(29)
 #define ADC_CFGR2_CKMODE_0 BIT(30) /* half the bus clock */
 #define ADC1_SMPR REGISTER(0x40012414u)
-#define ADC_SAMPLETIME_160CYCLES_5 7u
+#define ADC_SAMPLETIME_39CYCLES_5 5u
 #define ADC1_CHSELR REGISTER(0x40012428u)
 #define ADC1_DR REGISTER(0x40012440u)
+#define ADC1_CALFACT REGISTER(0x400124B4u)
 #define LL_ADC_DELAY_INTERNAL_REGUL_STAB_US 20u
+
+#define ADC_DMA 1u /* the channels in use */
+#define TIMER_DMA 2u
+#define DMA1_IFCR REGISTER(0x40020004u)
+#define DMA_IFCR_CGIF1 BIT(0)
+#define DMA1_CCR(channel) REGISTER(0x40020008u + 20u * ((channel)-1u))
+#define DMA_CCR_EN BIT(0)
+#define DMA_CCR_TCIE BIT(1)
+#define DMA_CCR_HTIE BIT(2)
+#define DMA_CCR_DIR BIT(4) /* from memory */
+#define DMA_CCR_CIRC BIT(5)
+#define DMA_CCR_MINC BIT(7)
+#define DMA_CCR_PSIZE_0 BIT(8) /* 16 bits */
+#define DMA_CCR_PSIZE_1 BIT(9) /* 32 bits */
+#define DMA_CCR_MSIZE_0 BIT(10)
+#define DMA_CCR_MSIZE_1 BIT(11)
+#define DMA1_CNDTR(channel) REGISTER(0x4002000Cu + 20u * ((channel)-1u))
+#define DMA1_CPAR(channel) REGISTER(0x40020010u + 20u * ((channel)-1u))
+#define DMA1_CMAR(channel) REGISTER(0x40020014u + 20u * ((channel)-1u))
+#define DMAMUX1_CCR(channel) REGISTER(0x40020800u + 4u * ((channel)-1u))
+#define LL_DMAMUX_REQ_ADC1 0x05u
+#define LL_DMAMUX_REQ_TIM2_CH1 0x1Au
 
 #define FLASH_KEYR REGISTER(0x40022008u)
 #define FLASH_SR REGISTER(0x40022010u)
@@ -92,7 +133,12 @@
 #define FLASH_CR_OPTLOCK BIT(30)
 #define FLASH_CR_LOCK BIT(31)
 #define FLASH_ECCR REGISTER(0x40022018u)
+#define FLASH_ECCR_ECCC BIT(30)
 #define FLASH_ECCR_ECCD BIT(31)
+
+/* adc.c */
+void on_samples(void);
+void on_lead_off(void);
 
 /* flash.c */
 void on_flash_fault(void);

@@ -49,11 +49,12 @@ bool await_bits(const volatile uint32_t *place, uint32_t mask, uint32_t wanted, 
 
 void start_pins(uint32_t serial_function)
 {
-    const uint32_t debug_pins = 0xFFFF0000u; /* the upper eight keep their modes */
+    const uint32_t debug_pins = 0xFFFC0000u; /* the upper seven keep their modes */
 
     GPIOA_AFRL = (serial_function << (4u * PIN_TX)) | (serial_function << (4u * PIN_RX));
     GPIOA_PUPDR = (GPIOA_PUPDR & debug_pins) | PAIR(PIN_BEAT, GPIO_PULLDOWN) |
-                  PAIR(PIN_LEAD_OFF, GPIO_PULLDOWN) | PAIR(PIN_RX, GPIO_PULLUP);
+                  PAIR(PIN_LEAD_OFF_PLUS, GPIO_PULLDOWN) | PAIR(PIN_LEAD_OFF_MINUS, GPIO_PULLDOWN) |
+                  PAIR(PIN_RX, GPIO_PULLUP);
     GPIOA_MODER = (GPIOA_MODER & debug_pins) | PAIR(PIN_SHOCK, MODE_OUTPUT) |
                   PAIR(PIN_PACE, MODE_OUTPUT) | PAIR(PIN_LED, MODE_OUTPUT) | PAIR(PIN_TX, MODE_AF) |
                   PAIR(PIN_RX, MODE_AF) | PAIR(PIN_ECG, MODE_ANALOG);

@@ -1,5 +1,6 @@
 /* What the STM32 boards share: the registers that are alike, under the names of ST's headers, and
- * the drivers in this folder. Include it from a registers.h that has defined GPIOA_BASE. */
+ * the drivers in this folder. Include it from a registers.h that has defined GPIOA_BASE, and
+ * that goes on to define TICK_Q12, SLEEP_CLOCK_HZ and SAMPLES_TO_GO. */
 #ifndef STM32_H
 #define STM32_H
 
@@ -9,15 +10,17 @@
 #define CYCLES_PER_MS (CLOCK_HZ / 1000u)
 #define BAUD 115200u
 
-/* Port A, with the Nucleo-64's Arduino names. EXTI line 0 follows port A from reset. */
+/* Port A, with the Nucleo-64's Arduino names. Every EXTI line follows port A from reset. */
 #define PIN_BEAT 0u  /* A0 */
 #define PIN_SHOCK 1u /* A1 */
 #define PIN_TX 2u    /* to the ST-LINK */
 #define PIN_RX 3u
 #define PIN_ECG 4u /* A2, which is the ADC's channel 4 */
 #define PIN_LED 5u
-#define PIN_PACE 6u     /* D12 */
-#define PIN_LEAD_OFF 7u /* D11 */
+#define PIN_PACE 6u           /* D12 */
+#define PIN_LEAD_OFF_PLUS 7u  /* D11 */
+#define PIN_LEAD_OFF_MINUS 8u /* D7 */
+#define LEAD_OFF_PINS (BIT(PIN_LEAD_OFF_PLUS) | BIT(PIN_LEAD_OFF_MINUS))
 #define ECG_CHANNEL 4u
 
 #define GPIOA_MODER REGISTER(GPIOA_BASE + 0x00u)
@@ -39,7 +42,11 @@
 #define TIM_SMCR_ECE BIT(14)
 #define TIM2_DIER REGISTER(0x4000000Cu)
 #define TIM_DIER_CC2IE BIT(2)
+#define TIM_DIER_CC4IE BIT(4)
+#define TIM_DIER_CC1DE BIT(9)
 #define TIM2_SR REGISTER(0x40000010u)
+#define TIM_SR_CC2IF BIT(2) /* a 0 clears a flag, and a 1 leaves it */
+#define TIM_SR_CC4IF BIT(4)
 #define TIM2_EGR REGISTER(0x40000014u)
 #define TIM_EGR_UG BIT(0)
 #define TIM2_CNT REGISTER(0x40000024u)
@@ -47,6 +54,7 @@
 #define TIM2_ARR REGISTER(0x4000002Cu)
 #define TIM2_CCR1 REGISTER(0x40000034u)
 #define TIM2_CCR2 REGISTER(0x40000038u)
+#define TIM2_CCR4 REGISTER(0x40000040u)
 
 #define IWDG_KR REGISTER(0x40003000u)
 #define IWDG_KEY_WRITE_ACCESS_ENABLE 0x5555u
@@ -87,18 +95,45 @@ void pause_us(uint32_t us);
 
 /* timer.c */
 
-/* TIM2 counts the 32,768 Hz at its external trigger, or else the core's clock divided to 32 kHz. */
-void start_timer(bool external);
+/* TIM2 counts the crystal at its external trigger once that is ready, and else the core's clock
+ * divided to the same rate. */
+void start_timer(void);
 bool timer_is_external(void);
+
+/* Whether no time would be lost if the core's clock ran at SLEEP_CLOCK_HZ until the next interrupt.
+ */
+bool timer_allows_slow_clock(void);
+
+/* Makes that false until the next alarm. */
+void timer_keep_fast_clock(void);
 
 void on_alarm(void);
 void on_timer(void);
 
-/* Queues a conversion's result, and sets the timer for the next. */
-void take_sample(uint32_t code);
+/* sampler.c */
 
-/* Each board provides this. It makes the ADC convert ECG_CHANNEL at each pulse of TIM2's trigger
- * output, and interrupt when it has. It is called once. */
+#define SAMPLER_SAMPLES (4u * BOARD_SAMPLE_BLOCK) /* in both halves of the double buffer */
+
+/* For handlers. It queues the blocks that are whole, and returns how many samples the next has. */
+uint32_t collect_samples(void);
+
+/* For the handler of either edge on either pin. */
+void read_lead_off_pins(void);
+
+/* If sampling has come to a stop, counts what was lost and goes on at the proper times. */
+void restart_stalled_sampler(void);
+
+/* Each board provides these. */
+
+bool driver_crystal_is_ready(void);
+
+/* Makes the ADC convert ECG_CHANNEL at each pulse of TIM2's trigger output, and enables the
+ * interrupts of the DMA and the lead-off pins. It is called once. */
 void driver_start_adc(void);
+
+/* Starts two circles of SAMPLER_SAMPLES transfers afresh: 16 bits from the ADC to `codes` after
+ * each conversion, and 32 bits from `triggers` to TIM2_CCR1 at each of its matches. The first
+ * interrupts at its middle and its end, and SAMPLES_TO_GO counts it down. */
+void driver_start_dma(volatile void *codes, const volatile void *triggers);
 
 #endif

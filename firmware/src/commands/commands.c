@@ -72,6 +72,7 @@ static const struct {
     {"sensed", NULL, replay_sensed, NULL},
     {"lead", NULL, replay_lead, NULL},
     {"samples", NULL, replay_samples, NULL},
+    {"counts", NULL, replay_counts, NULL},
     {"live",
      ": the state of the live device\n"
      "It senses on the pin or the ECG input from reset on, whatever is typed here.",

@@ -15,7 +15,7 @@
 
 void live_print_status(bool typed)
 {
-    const cosen_device_t *device = &live.runner.device;
+    const cosen_device_t *device = &live.pipeline.device;
     const cosen_tally_t *hour = &device->burden.hour.tally;
     const cosen_tally_t day = cosen_burden_day(&device->burden);
     /* All are read before any is written, since beats are taken while the answer goes out. */
@@ -43,6 +43,7 @@ void live_print_status(bool typed)
         {"lead_off", live_hears_ecg() && ecg_input.lead_off},
         {"samples_lost", BOARD_HAS_ECG ? board_samples_lost() : 0U},
         {"crystal", board_has_crystal()},
+        {"alerts", live_alerts()},
     };
 
     reply_fields("live", fields, COUNT(fields));

@@ -5,19 +5,22 @@
 #include "board.h"
 #include "commands/settings_text.h"
 #include "commands/words.h"
-#include "cosen/lead.h"
-#include "cosen/runner.h"
+#include "cosen/recorder.h"
 #include "link/packed.h"
 #include "link/reply.h"
 #include "link/tokens.h"
 #include "live/live.h"
 
 #define BAD_INTERVAL "intervals are whole ms above 0"
+#define NV_A_MICROVOLT 1000U
+#define BLOCK_SAMPLES 8U
 
-static cosen_runner_t runner;
-static cosen_trend_t trend; /* outside the runner, so that the live device's need not hold one */
+static cosen_pipeline_t pipeline;
+static cosen_recorder_t recorder;
 static cosen_lead_t lead;
-static bool sensing; /* a lead has begun */
+static cosen_trend_t trend;
+static cosen_slider_t holter12, icd9;
+static uint16_t set_sensitivity_uv; /* the setting, which `lead` overrides for one recording */
 static enum {
     ROWS_NAMED,
     ROWS_PLAIN,
@@ -54,21 +57,69 @@ static void choose_rows(bool typed)
     rows = typed ? ROWS_NAMED : ROWS_PLAIN;
 }
 
-/* A program that does not know of findings must meet no new kind of row. */
+/* Between two steps of a replay. A whole line of them can take seconds. */
+static void make_way(void)
+{
+    board_feed_watchdog();
+    live_take_beats();
+}
+
+static void print_beat(void *context, const cosen_sensed_t *record)
+{
+    const reply_field_t fields[] = {
+        {"time_ms", record->time_ms},
+        {"interval_ms", record->interval_ms},
+        {"noisy", record->noisy},
+    };
+
+    (void)context;
+    if ((pipeline.config.lead != NULL) && (rows != ROWS_PACKED) &&
+        (record->report == COSEN_REPORT_NONE)) {
+        reply_fields("beat", fields, COUNT(fields));
+    }
+    board_feed_watchdog();
+}
+
+/* A program that does not know of findings or alerts must meet no new kind of row. */
 static void settings_at_rest(cosen_settings_t *settings)
 {
     cosen_settings_init(settings);
     settings->findings = 0U;
+    settings->continuous = 0U;
+}
+
+static cosen_settings_t current_settings(void)
+{
+    cosen_settings_t settings = pipeline.config.settings;
+
+    settings.sensitivity_uv = set_sensitivity_uv;
+    return settings;
+}
+
+static bool start_pipeline(const cosen_config_t *config)
+{
+    static const cosen_recorder_config_t output = {
+        .sink = print_row,
+        .trend = &trend,
+        .holter12 = &holter12,
+        .icd9 = &icd9,
+        .on_record = print_beat,
+    };
+
+    return cosen_recorder_start(&recorder, &output, &pipeline, config) == COSEN_OK;
 }
 
 static const char *start(const cosen_settings_t *settings)
 {
-    runner.trend_state = &trend;
-    if (cosen_runner_start(&runner, settings, print_row, NULL) != COSEN_OK) {
-        return cosen_settings_objection(settings);
+    const char *objection = cosen_settings_objection(settings);
+    cosen_config_t config;
+
+    if (objection == NULL) {
+        cosen_config_from_settings(&config, settings);
+        set_sensitivity_uv = settings->sensitivity_uv;
+        (void)start_pipeline(&config);
     }
-    sensing = false;
-    return NULL;
+    return objection;
 }
 
 /* In a frame, a minus sign marks an interval that was sensed in noise. */
@@ -95,16 +146,12 @@ static const char *check_intervals(const char *line, bool typed)
     return NULL;
 }
 
-/* Between two steps of a replay. A whole line of them can take seconds. */
-static void make_way(void)
-{
-    board_feed_watchdog();
-    live_take_beats();
-}
-
 static void take(int64_t value)
 {
-    cosen_runner_beat(&runner, (uint32_t)((value < 0) ? -value : value), value < 0);
+    const uint32_t interval_ms = (uint32_t)((value < 0) ? -value : value);
+    const uint8_t noisy = value < 0;
+
+    cosen_pipeline_intervals(&pipeline, &interval_ms, &noisy, 1U);
 }
 
 const char *replay_beats(const char *line, bool typed)
@@ -121,9 +168,9 @@ const char *replay_beats(const char *line, bool typed)
         make_way();
     }
     if (typed) {
-        reply_number(runner.beats);
+        reply_number(pipeline.chain.intervals);
         reply_text(" intervals, latest label: ");
-        words_label(runner.device.label);
+        words_label(pipeline.device.label);
         reply_char('\n');
     }
     return NULL;
@@ -187,7 +234,7 @@ const char *replay_sensed(const char *line, bool typed)
     last_first_field = 0;
     for (token_t word = token_next(&line); word.length > 0U; word = token_next(&line)) {
         (void)read_record(word, &record);
-        cosen_runner_sensed(&runner, &record);
+        cosen_pipeline_records(&pipeline, &record, 1U);
         make_way();
     }
     reply_char('\n');
@@ -198,63 +245,64 @@ const char *replay_lead(const char *line, bool typed)
 {
     const token_t rate = token_next(&line);
     const token_t sensitivity = token_next(&line);
+    const char *setting = "sensitivity_uv";
+    const cosen_settings_t settings = current_settings();
+    cosen_config_t config;
     int64_t fs_hz = 0;
-    int64_t sensitivity_uv = cosen_sense_defaults.sensitivity_uv;
 
     (void)typed;
+    cosen_config_from_settings(&config, &settings);
     if (token_number(rate, 0, UINT16_MAX, &fs_hz) && (token_next(&line).length == 0U) &&
-        ((sensitivity.length == 0U) || token_number(sensitivity, 0, UINT16_MAX, &sensitivity_uv))) {
-        const cosen_sense_config_t config = {(uint16_t)fs_hz, (uint16_t)sensitivity_uv, 0U};
-
-        if (cosen_lead_init(&lead, &config) == COSEN_OK) {
-            sensing = true;
+        ((sensitivity.length == 0U) ||
+         (setting_assign_named(&config.settings, token_next(&setting), sensitivity) == NULL))) {
+        cosen_config_add_ecg(&config, (uint16_t)fs_hz, NV_A_MICROVOLT);
+        config.lead = &lead;
+        if (start_pipeline(&config)) {
             return NULL;
         }
     }
     return "lead takes a rate of 125-1000 Hz, and then a sensitivity in uV if you like";
 }
 
-static void take_sensed(void)
-{
-    const reply_field_t fields[] = {
-        {"time_ms", lead.beat.time_ms},
-        {"interval_ms", lead.beat.interval_ms},
-        {"noisy", lead.beat.noisy},
-    };
-
-    reply_fields("beat", fields, COUNT(fields));
-    cosen_runner_sensed(&runner, &lead.beat);
-    make_way();
-}
-
-const char *replay_samples(const char *line, bool typed)
+/* The least of the range stands for a missing sample. */
+static const char *take_samples(const char *line, bool typed, int32_t least, int32_t most)
 {
     token_t text = token_next(&line);
     int64_t value = 0;
 
-    if (!sensing) {
+    if (pipeline.config.lead == NULL) {
         return "samples come after lead";
     }
     for (token_t ahead = text; ahead.length > 0U;) {
-        if (!packed_add(&ahead, &value) || (value < INT16_MIN) || (value > INT16_MAX)) {
-            return "samples are packed 16-bit numbers";
+        if (!packed_add(&ahead, &value) || (value < least) || (value > most)) {
+            return "samples are packed 16-bit numbers, and counts 32-bit ones";
         }
     }
     if (token_next(&line).length > 0U) {
-        return "samples takes one word";
+        return "that command takes one word";
     }
     choose_rows(typed);
-    for (value = 0; packed_add(&text, &value);) {
-        const int16_t sample_uv = (int16_t)value;
-        cosen_samples_t block = {&sample_uv, 1U};
+    for (value = 0; text.length > 0U;) {
+        int32_t block[BLOCK_SAMPLES];
+        uint32_t count = 0U;
 
-        while (cosen_lead_next(&lead, &block)) {
-            take_sensed();
+        for (; (count < BLOCK_SAMPLES) && packed_add(&text, &value); count++) {
+            block[count] = (value == least) ? COSEN_NO_SAMPLE : (int32_t)value;
         }
+        cosen_pipeline_samples(&pipeline, block, count);
         live_take_beats();
     }
-    cosen_runner_wait(&runner, cosen_lead_silence_ms(&lead));
     return NULL;
+}
+
+const char *replay_samples(const char *line, bool typed)
+{
+    return take_samples(line, typed, INT16_MIN, INT16_MAX);
+}
+
+const char *replay_counts(const char *line, bool typed)
+{
+    return take_samples(line, typed, INT32_MIN, INT32_MAX);
 }
 
 const char *replay_cycles(const char *line, bool typed)
@@ -302,7 +350,7 @@ const char *replay_start(const char *line, bool typed)
 
 const char *replay_set(const char *line, bool typed)
 {
-    cosen_settings_t settings = runner.settings;
+    cosen_settings_t settings = current_settings();
     token_t name = token_next(&line);
 
     (void)typed;
@@ -319,27 +367,33 @@ const char *replay_set(const char *line, bool typed)
 
 void replay_get(bool typed)
 {
+    const cosen_settings_t settings = current_settings();
+
     (void)typed;
-    settings_print(&runner.settings);
+    settings_print(&settings);
 }
 
 void replay_status(bool typed)
 {
     choose_rows(typed);
-    cosen_runner_report(&runner);
+    cosen_recorder_report(&recorder);
+}
+
+/* Apart, so that its variables are not on the stack while the last rows are written. */
+__attribute__((noinline)) static void start_again(void)
+{
+    const cosen_settings_t settings = current_settings();
+
+    (void)start(&settings);
 }
 
 void replay_finish(bool typed)
 {
-    const cosen_settings_t settings = runner.settings;
-
     choose_rows(typed);
-    while (sensing && cosen_lead_finish(&lead)) {
-        take_sensed();
-    }
-    while (cosen_trend_wind_down(runner.trend_state)) {
+    cosen_pipeline_finish(&pipeline);
+    while (cosen_trend_wind_down(&trend)) {
         make_way();
     }
-    cosen_runner_finish(&runner);
-    (void)start(&settings);
+    cosen_recorder_close(&recorder);
+    start_again();
 }

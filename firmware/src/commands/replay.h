@@ -1,6 +1,6 @@
-/* Commands that run intervals or ECG samples from the link through a runner of their own. It shares
- * nothing with the live device, and reaches neither the flash nor a pin. See commands.h for the
- * signatures. */
+/* Commands that run intervals or ECG samples from the link through a pipeline of their own. It
+ * shares nothing with the live device, and reaches neither the flash nor a pin. See commands.h for
+ * the signatures. */
 #ifndef REPLAY_H
 #define REPLAY_H
 
@@ -11,6 +11,7 @@ const char *replay_packed(const char *line, bool typed);
 const char *replay_lead(const char *line, bool typed);
 const char *replay_sensed(const char *line, bool typed);
 const char *replay_samples(const char *line, bool typed);
+const char *replay_counts(const char *line, bool typed);
 const char *replay_cycles(const char *line, bool typed);
 const char *replay_start(const char *line, bool typed);
 const char *replay_set(const char *line, bool typed);

@@ -10,6 +10,7 @@
 #define CAUSES "power-up,a reset,a watchdog reset,a change of settings"
 #define PHASES "monitoring,detected,withholding,charging,redetecting,exhausted"
 #define KINDS "detect,veto,charge,shock,abort,redetect,limit,end,burst"
+#define ALERTS "AF,asystole,lead off"
 #define ZONES "VT,VF"
 #define FINDINGS "VF,ventricular,fast,slow,pause"
 #define REASONS                                                                                    \
@@ -53,6 +54,12 @@ static void decision(int64_t kind, int64_t zone, int64_t reason)
     reply_char('\n');
 }
 
+static void alert(int64_t kind, int64_t active)
+{
+    name((active != 0) ? "# alert: " : "# ended: ", ALERTS, kind);
+    reply_char('\n');
+}
+
 void words_status(void)
 {
     number("# session ", store.session);
@@ -65,6 +72,11 @@ void words_status(void)
     name("; ICD: ", PHASES, live_phase());
     number("; shocks: ", live.shocks);
     reply_char('\n');
+    for (cosen_alert_kind_t kind = 0; kind < COSEN_ALERT_KINDS; kind++) {
+        if (cosen_pipeline_alert(&live.pipeline, kind)) {
+            alert(kind, 1);
+        }
+    }
 }
 
 void words_row(cosen_row_kind_t kind, const int64_t *fields)
@@ -76,6 +88,8 @@ void words_row(cosen_row_kind_t kind, const int64_t *fields)
         name("# ", LABELS, fields[COSEN_FIELD(labels, label)]);
         number("; intervals: ", fields[COSEN_FIELD(labels, count)]);
         reply_char('\n');
+    } else if (kind == COSEN_ROW_ALERT) {
+        alert(fields[COSEN_FIELD(alert, kind)], fields[COSEN_FIELD(alert, active)]);
     } else if (kind == COSEN_ROW_FINDING) {
         name("# found: ", FINDINGS, fields[COSEN_FIELD(finding, kind)]);
         reply_char('\n');
@@ -90,6 +104,8 @@ void words_record(uint32_t kind, const int64_t *fields)
     } else if (kind == RECORD_START) {
         name("# after ", CAUSES, fields[RECORD_FIELD(start, cause)]);
         reply_char('\n');
+    } else if (kind == RECORD_ALERT) {
+        alert(fields[RECORD_FIELD(alert, kind)], fields[RECORD_FIELD(alert, active)]);
     } else if (kind == RECORD_FINDING) {
         name("# found: ", FINDINGS, fields[RECORD_FIELD(finding, kind)]);
         reply_char('\n');

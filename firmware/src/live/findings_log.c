@@ -2,8 +2,6 @@
 
 #include <stdbool.h>
 
-#include "cosen/burden.h"
-#include "cosen/rows.h"
 #include "live/store.h"
 
 /* A night of pauses must not push therapy out of the log. So in each hour only this many findings
@@ -98,35 +96,34 @@ static bool ends_a_day(uint32_t hour)
     return (hour % COSEN_DAY_HOURS) == (COSEN_DAY_HOURS - 1U);
 }
 
-static void add_hour(const int64_t *row)
+void findings_log_hour(const cosen_hour_t *hour)
 {
-    const uint32_t hour = (uint32_t)row[COSEN_FIELD(hour, index)];
-
-    burden.index = hour / COSEN_DAY_HOURS;
-    burden.elapsed_ms += (uint32_t)row[COSEN_FIELD(hour, elapsed_ms)];
-    burden.af_ms += (uint32_t)row[COSEN_FIELD(hour, af_ms)];
-    burden.analysed_ms += (uint32_t)row[COSEN_FIELD(hour, analysed_ms)];
+    burden.index = hour->index / COSEN_DAY_HOURS;
+    burden.elapsed_ms += hour->elapsed_ms;
+    burden.af_ms += hour->tally.af_ms;
+    burden.analysed_ms += hour->tally.analysed_ms;
     listed = (listed_t){0};
-    if (ends_a_day(hour)) {
+    if (ends_a_day(hour->index)) {
         close_burden();
     }
 }
 
-static void add_rates(const int64_t *row)
+void findings_log_rates(void *context, const cosen_rates_t *rates)
 {
-    const uint32_t hour = (uint32_t)row[COSEN_FIELD(rates, index)];
-    const uint32_t slowest_ms = (uint32_t)row[COSEN_FIELD(rates, slowest_ms)];
-    const uint32_t fastest_ms = (uint32_t)row[COSEN_FIELD(rates, fastest_ms)];
+    const uint32_t hour = rates->index;
+    const uint32_t slowest_ms = rates->slowest_ms;
+    const uint32_t fastest_ms = rates->fastest_ms;
 
+    (void)context;
     if ((beats.beats > 0U) && ((hour / COSEN_DAY_HOURS) != beats.index)) {
         close_beats(); /* that day's last hour had no beat, and so no row */
     }
     beats.index = hour / COSEN_DAY_HOURS;
-    beats.beats += (uint32_t)row[COSEN_FIELD(rates, beats)];
-    beats.beats_ms += (uint32_t)row[COSEN_FIELD(rates, beats_ms)];
-    beats.watched += (uint32_t)row[COSEN_FIELD(rates, watched)];
-    beats.ventricular += (uint32_t)row[COSEN_FIELD(rates, ventricular)];
-    beats.couplets += (uint32_t)row[COSEN_FIELD(rates, couplets)];
+    beats.beats += rates->beats;
+    beats.beats_ms += rates->beats_ms;
+    beats.watched += rates->watched;
+    beats.ventricular += rates->ventricular;
+    beats.couplets += rates->couplets;
     if (slowest_ms > beats.slowest_ms) {
         beats.slowest_ms = slowest_ms;
     }
@@ -138,16 +135,17 @@ static void add_rates(const int64_t *row)
     }
 }
 
-static void add_finding(const int64_t *row)
+void findings_log_finding(void *context, const cosen_finding_t *finding)
 {
     const finding_record_t record = {{
-        .start_ms = row[COSEN_FIELD(finding, start_ms)],
-        .duration_ms = row[COSEN_FIELD(finding, duration_ms)],
-        .kind = row[COSEN_FIELD(finding, kind)],
-        .beats = row[COSEN_FIELD(finding, beats)],
+        .start_ms = (int64_t)finding->start_ms,
+        .duration_ms = (int64_t)finding->duration_ms,
+        .kind = finding->kind,
+        .beats = finding->beats,
     }};
-    const uint32_t kind = (uint32_t)record.named.kind;
+    const uint32_t kind = finding->kind;
 
+    (void)context;
     if (record.named.duration_ms > listed.longest_ms[kind]) {
         listed.longest_ms[kind] = (uint32_t)record.named.duration_ms;
     } else if (listed.count[kind] == LISTED_AN_HOUR) {
@@ -166,17 +164,6 @@ void findings_log_start(const cosen_findings_t *findings)
     burden = (day_burden_t){0};
     beats = (day_beats_t){0};
     listed = (listed_t){0};
-}
-
-void findings_log_row(cosen_row_kind_t kind, const int64_t *row)
-{
-    if (kind == COSEN_ROW_FINDING) {
-        add_finding(row);
-    } else if (kind == COSEN_ROW_RATES) {
-        add_rates(row);
-    } else if (kind == COSEN_ROW_HOUR) {
-        add_hour(row);
-    }
 }
 
 void findings_log_finish(void)

@@ -2,18 +2,18 @@
 #ifndef FINDINGS_LOG_H
 #define FINDINGS_LOG_H
 
-#include <stdint.h>
-
+#include "cosen/burden.h"
 #include "cosen/findings.h"
-#include "cosen/trace.h"
 
 /* Begins a session. `findings` must outlive it. */
 void findings_log_start(const cosen_findings_t *findings);
 
-/* Takes every row of the runner. */
-void findings_log_row(cosen_row_kind_t kind, const int64_t *row);
+/* The listener's on_finding and on_rates, and each hour that it is told. */
+void findings_log_finding(void *context, const cosen_finding_t *finding);
+void findings_log_rates(void *context, const cosen_rates_t *rates);
+void findings_log_hour(const cosen_hour_t *hour);
 
-/* Logs the day so far, once the runner has finished. */
+/* Logs the day so far, once the pipeline has finished. */
 void findings_log_finish(void);
 
 #endif

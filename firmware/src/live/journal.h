@@ -1,4 +1,4 @@
-/* The live device's newest beats and decisions, kept in RAM for whoever watches it. */
+/* The live device's newest beats, decisions and alerts, kept in RAM for whoever watches it. */
 #ifndef JOURNAL_H
 #define JOURNAL_H
 
@@ -11,8 +11,9 @@
 
 /* Sent on the link, so only ever appended. */
 typedef enum {
-    NOTE_BEAT = 0,    /* noisy, evidence, match_percent + 128 */
-    NOTE_DECISION = 1 /* kind, reason, zone */
+    NOTE_BEAT = 0,     /* noisy, evidence, match_percent + 128 */
+    NOTE_DECISION = 1, /* kind, reason, zone */
+    NOTE_ALERT = 2     /* kind, active, 0 */
 } note_type_t;
 
 typedef struct {

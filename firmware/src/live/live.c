@@ -3,334 +3,284 @@
 #include <stddef.h>
 
 #include "board.h"
-#include "cosen/rate.h"
-#include "cosen/rows.h"
 #include "live/ecg_input.h"
+#include "live/event_log.h"
 #include "live/findings_log.h"
+#include "live/outlook.h"
 #include "live/pacing.h"
 #include "live/ram_backup.h"
 
-#define LONGEST_SILENCE_MS 0x40000000U /* 12 days: clock differences must fit an int32_t */
-#define UNATTENDED_MS 60000U           /* with no beat */
-#define UNCONNECTED_MS 3000U           /* the same, if the session has had none at all */
-#define ERASE_MARGIN_MS 5U             /* for the check and the header that follow an erase */
-#define SHORT_ERASE_MS 50U             /* a longer one waits for the end of a tachycardia */
-#define KEEP_EVERY_MS 900U             /* so at each of the alarms, which come every second */
-#define SAVED_INTERVALS 48U            /* before the detection of an episode that is shocked */
+#define KEEP_EVERY_MS 900U /* so at each of the alarms, which come every second */
 
 live_t live;
 
-/* Time since the last beat. A beat may be newer than `clock_ms`. */
-static uint32_t since_beat_ms(uint32_t clock_ms)
+uint64_t live_time_at(uint32_t clock_ms)
 {
-    const uint32_t since_ms = clock_ms - live.last_clock_ms;
-
-    return (since_ms <= INT32_MAX) ? since_ms : 0U;
+    return live.time_ms + (uint64_t)(int64_t)(int32_t)(clock_ms - live.clock_ms);
 }
 
-static void save_intervals(const cosen_icd_record_t *record)
+uint32_t live_since_beat_ms(void)
 {
-    int64_t pairs[RECORD_FIELDS] = {0};
+    const uint64_t now_ms = live_time_at(board_now_ms());
+    const uint64_t since_ms = (now_ms > live.last_beat_ms) ? (now_ms - live.last_beat_ms) : 0U;
 
-    /* The newest is last, and 0 stands for those before the first. */
-    for (uint32_t i = 0U; i < SAVED_INTERVALS; i++) {
-        const uint32_t age = SAVED_INTERVALS - i;
-        const int64_t interval_ms =
-            (age <= record->count) ? record->interval_ms[record->count - age] : 0;
-        int64_t *pair = &pairs[(i / 2U) % RECORD_FIELDS];
+    return (since_ms < INT32_MAX) ? (uint32_t)since_ms : INT32_MAX;
+}
 
-        *pair = ((i % 2U) == 0U) ? interval_ms : (*pair + (interval_ms << 16U));
-        if (((i + 1U) % (2U * RECORD_FIELDS)) == 0U) {
-            store_add(RECORD_INTERVALS, pairs);
-        }
+/* What the pipeline tells */
+
+static void note_beat(note_t note)
+{
+    journal_add(&live.journal, note);
+    live.last_beat_ms = live_time_at(live.zero_clock_ms + note.time_ms);
+    live.beats++;
+    live.beaten = true;
+}
+
+static void on_record(void *context, const cosen_sensed_t *record)
+{
+    (void)context;
+    if (record->report == COSEN_REPORT_NONE) {
+        const uint8_t match = (uint8_t)(record->match_percent - COSEN_NO_TEMPLATE);
+
+        note_beat((note_t){record->time_ms, NOTE_BEAT, {record->noisy, record->evidence, match}});
     }
 }
 
-static void log_hour(const int64_t *row)
+static void on_decision(void *context, const cosen_icd_event_t *event)
 {
-    const hour_record_t record = {{
-        .index = row[COSEN_FIELD(hour, index)],
-        .elapsed_ms = row[COSEN_FIELD(hour, elapsed_ms)],
-        .af_ms = row[COSEN_FIELD(hour, af_ms)],
-        .analysed_ms = row[COSEN_FIELD(hour, analysed_ms)],
-        .gap_ms = row[COSEN_FIELD(hour, gap_ms)],
-    }};
+    const note_t note = {
+        (uint32_t)event->time_ms, NOTE_DECISION, {event->kind, event->reason, event->zone}};
 
-    store_add(RECORD_HOUR, record.fields);
-    live.hour_closed = true;
-}
-
-static void log_episode(const int64_t *row)
-{
-    const episode_record_t record = {{
-        .start_ms = row[COSEN_FIELD(episode, start_ms)],
-        .duration_ms = row[COSEN_FIELD(episode, duration_ms)],
-        .af_ms = row[COSEN_FIELD(episode, af_ms)],
-    }};
-
-    store_add(RECORD_EPISODE, record.fields);
-}
-
-static void on_therapy(const int64_t *row)
-{
-    const therapy_record_t record = {{
-        .time_ms = row[COSEN_FIELD(icd, time_ms)],
-        .kind = row[COSEN_FIELD(icd, kind)],
-        .reason = row[COSEN_FIELD(icd, reason)],
-        .zone = row[COSEN_FIELD(icd, zone)],
-        .shocks = row[COSEN_FIELD(icd, shocks)],
-    }};
-    const bool shock = record.named.kind == COSEN_ICD_EVENT_SHOCK;
-
-    if (shock) {
+    (void)context;
+    if (event->kind == COSEN_ICD_EVENT_SHOCK) {
         board_shock(true);
         live.shocking = true;
         live.shock_clock_ms = board_now_ms();
         live.shocks++;
         board_alarm(LIVE_SHOCK_MS + 1U);
     }
-    pacing_event(&live.runner.device.icd, (uint8_t)record.named.kind, record.named.time_ms);
-
-    const note_t note = {
-        (uint32_t)record.named.time_ms,
-        NOTE_DECISION,
-        {(uint8_t)record.named.kind, (uint8_t)record.named.reason, (uint8_t)record.named.zone},
-    };
-
     journal_add(&live.journal, note);
+    event_log_decision(event, &live.pipeline);
     live.decided = true;
-    store_add(RECORD_THERAPY, record.fields);
-    if (shock && (record.named.shocks == 1)) {
-        save_intervals(&live.runner.device.icd.record);
-    }
 }
 
-static void on_row(void *context, cosen_row_kind_t kind, const int64_t *fields, uint32_t count)
+static void on_alert(void *context, const cosen_alert_t *alert)
+{
+    const note_t note = {(uint32_t)alert->time_ms, NOTE_ALERT, {alert->kind, alert->active, 0U}};
+
+    (void)context;
+    journal_add(&live.journal, note);
+    event_log_alert(alert);
+}
+
+static void on_hour(void *context, const cosen_hour_t *hour)
 {
     (void)context;
-    (void)count;
-    if (kind == COSEN_ROW_ICD) {
-        on_therapy(fields);
-    } else if (kind == COSEN_ROW_EPISODE) {
-        log_episode(fields);
-    } else if (kind == COSEN_ROW_HOUR) {
-        log_hour(fields);
-    }
-    findings_log_row(kind, fields);
+    event_log_hour(hour);
+    findings_log_hour(hour);
+    live.hour_closed = true;
 }
+
+static const cosen_listener_t listener = {
+    .on_hour = on_hour,
+    .on_episode = event_log_episode,
+    .on_icd = on_decision,
+    .on_alert = on_alert,
+    .on_finding = findings_log_finding,
+    .on_rates = findings_log_rates,
+    .on_record = on_record,
+    .on_pulse = pacing_give_pulse,
+};
+
+/* What the pipeline is given */
 
 static void show_and_keep(void)
 {
-    const cosen_device_t *device = &live.runner.device;
+    const cosen_device_t *device = &live.pipeline.device;
 
     board_led(device->label == COSEN_LABEL_AF);
     ram_backup_update(device);
-    live.kept_clock_ms = board_now_ms();
+    live.kept_clock_ms = live.clock_ms;
     if (live.hour_closed) {
-        live.hour_closed = false;
         ram_backup_log_episode();
     }
     if (live.decided && live_hears_ecg()) {
         ecg_input_log();
     }
+    live.beaten = false;
+    live.hour_closed = false;
     live.decided = false;
 }
 
-static void note_beat(uint32_t interval_ms, const cosen_sensed_t *sensed)
+/* Follows each call of the pipeline, which began at that count of cycles. */
+static void after_input(uint32_t cycles_before)
 {
-    note_t note = {(uint32_t)live.last_beat_ms + interval_ms, NOTE_BEAT, {0U}};
-
-    if (sensed != NULL) {
-        note.values[0] = sensed->noisy;
-        note.values[1] = sensed->evidence;
-        note.values[2] = (uint8_t)(sensed->match_percent - COSEN_NO_TEMPLATE);
+    if (live.beaten) {
+        live.cycles_last = board_cycles() - cycles_before;
+        if (live.cycles_last > live.cycles_worst) {
+            live.cycles_worst = live.cycles_last;
+        }
     }
-    journal_add(&live.journal, note);
-    live.beats++;
+    if (live.beaten || live.hour_closed || live.decided) {
+        show_and_keep();
+    }
 }
 
-/* `sensed` is what the ECG says of the beat, or NULL. The time before a first beat is a gap. */
-static void close_interval(uint32_t clock_ms, bool by_beat, const cosen_sensed_t *sensed)
+static void take_samples(void)
 {
-    const bool whole = live.after_beat && by_beat;
-    const uint32_t since_ms =
-        (whole && (sensed != NULL)) ? sensed->interval_ms : since_beat_ms(clock_ms);
-    const uint32_t interval_ms = (since_ms > 0U) ? since_ms : 1U;
+    int32_t codes[BOARD_SAMPLE_BLOCK];
 
-    if (by_beat) {
-        note_beat(interval_ms, sensed);
-    }
+    while (board_samples(codes)) {
+        const uint32_t cycles = board_cycles();
 
-    const uint32_t before = board_cycles();
+        ecg_input.lead_off = codes[BOARD_SAMPLE_BLOCK - 1U] == BOARD_NO_SAMPLE;
+        cosen_pipeline_samples(&live.pipeline, codes, BOARD_SAMPLE_BLOCK);
+        after_input(cycles);
+    }
+}
 
-    if (whole && (sensed != NULL)) {
-        cosen_runner_sensed(&live.runner, sensed);
-    } else {
-        cosen_runner_beat(&live.runner, interval_ms, pacing_interrupted() || !whole);
+static void count_time(uint32_t clock_ms)
+{
+    live.time_ms += clock_ms - live.clock_ms;
+    live.clock_ms = clock_ms;
+}
+
+static void take_edges(void)
+{
+    const uint32_t clock_ms = board_now_ms(); /* first, so that every earlier edge is queued */
+    const uint32_t now_ms = clock_ms - live.zero_clock_ms;
+    bool news = clock_ms != live.clock_ms;
+    uint32_t edge_ms = 0U;
+
+    count_time(clock_ms);
+    while (board_beat(&edge_ms)) {
+        const uint32_t beat_ms = edge_ms - live.zero_clock_ms;
+        const uint32_t cycles = board_cycles();
+
+        if (cosen_pipeline_beat_at(&live.pipeline, beat_ms)) {
+            note_beat((note_t){beat_ms, NOTE_BEAT, {0U}});
+        }
+        after_input(cycles);
+        news = true;
     }
-    live.cycles_last = board_cycles() - before;
-    if (live.cycles_last > live.cycles_worst) {
-        live.cycles_worst = live.cycles_last;
+    if (news) {
+        cosen_pipeline_time(&live.pipeline, now_ms);
+        after_input(0U);
+        if (!live.shocking) { /* else the alarm is needed for the end of the shock */
+            pacing_set_alarm(now_ms);
+        }
     }
-    live.last_clock_ms += interval_ms;
-    live.last_beat_ms += interval_ms;
-    live.after_beat = by_beat;
-    show_and_keep();
+}
+
+static void drop_edges(void)
+{
+    uint32_t edge_ms = 0U;
+
+    while (board_beat(&edge_ms)) {
+    }
 }
 
 void live_take_beats(void)
 {
-    const cosen_sensed_t *sensed = NULL;
-    uint32_t clock_ms = 0U;
-
     if (live.shocking && ((board_now_ms() - live.shock_clock_ms) >= LIVE_SHOCK_MS)) {
         board_shock(false);
         live.shocking = false;
     }
-    while (board_beat(&clock_ms)) {
-        if (!live_hears_ecg() && pacing_edge(clock_ms)) {
-            close_interval(clock_ms, true, NULL);
-        }
+    if (live_hears_ecg()) {
+        take_samples();
+    } else {
+        take_edges();
     }
-    if (!live_hears_ecg()) {
-        pacing_poll_pin(live.shocking);
-    }
-    while (live_hears_ecg() && ((sensed = ecg_input_beat()) != NULL)) {
-        close_interval(ecg_input.first_clock_ms + sensed->time_ms, true, sensed);
-    }
-}
-
-/* The time after the last beat that is known to hold no other. A lead reports its beats late. */
-static uint32_t silence_ms(uint32_t clock_ms)
-{
-    if (!live_hears_ecg()) {
-        return since_beat_ms(clock_ms);
-    }
-    return live.after_beat ? cosen_lead_silence_ms(&ecg_input.lead)
-                           : since_beat_ms(ecg_input.clock_ms - COSEN_SENSE_MAX_DELAY_MS);
-}
-
-/* The least time in which a shock or a burst could fall due, if beats came as fast as blanking
- * allows. */
-static uint32_t soonest_therapy_ms(void)
-{
-    const cosen_device_t *device = &live.runner.device;
-    const cosen_icd_config_t *config = device->config->icd;
-
-    if (config == NULL) {
-        return UINT32_MAX;
-    }
-
-    const uint32_t fast = cosen_rate_count(&device->ring, config->detect_window, config->vt_ms);
-    const uint32_t needed =
-        (config->vf_count < config->detect_count) ? config->vf_count : config->detect_count;
-    const uint32_t to_detect = (needed > fast) ? (needed - fast - 1U) : 0U;
-    const uint32_t fastest_ms =
-        live_hears_ecg() ? PROGRAM_MIN_BLANKING_MS : store.program.blanking_ms;
-    const uint32_t late_ms = live_hears_ecg() ? COSEN_SENSE_MAX_DELAY_MS : 0U;
-    const cosen_atp_t *atp = &device->icd.atp;
-    const bool may_burst = (device->icd.phase == COSEN_ICD_MONITORING)
-                               ? (config->atp_bursts > 0U)
-                               : (atp->bursts < atp->allowed);
-    uint32_t due_ms = may_burst ? 0U : config->charge_ms;
-
-    if (device->icd.phase == COSEN_ICD_MONITORING) {
-        due_ms += to_detect * fastest_ms;
-    } else if ((device->icd.phase == COSEN_ICD_CHARGING) ||
-               (board_flash.erase_ms > SHORT_ERASE_MS)) {
-        due_ms = 0U;
-    }
-    return (due_ms > late_ms) ? (due_ms - late_ms) : 0U;
-}
-
-static bool safe_to_erase(uint32_t since_ms)
-{
-    const uint32_t busy_ms = board_flash.erase_ms + (board_flash.erase_ms / 16U) + ERASE_MARGIN_MS;
-
-    if (live.shocking || !pacing_can_wait(busy_ms)) {
-        return false;
-    }
-    if (!live_hears_ecg() && live.after_beat &&
-        ((since_ms + busy_ms) <= store.program.blanking_ms)) {
-        return true; /* it ends before any edge can count */
-    }
-
-    /* A board that halts would time an edge late, so it waits until beats have stopped. */
-    const uint32_t quiet_ms = live.after_beat ? UNATTENDED_MS : UNCONNECTED_MS;
-
-    return (board_flash.senses_while_erasing || (since_ms >= quiet_ms)) &&
-           (soonest_therapy_ms() > busy_ms);
 }
 
 void live_keep_house(void)
 {
-    const uint32_t clock_ms = board_now_ms(); /* first, so that every earlier beat is queued */
-
-    live_take_beats();
-    if (silence_ms(clock_ms) >= LONGEST_SILENCE_MS) {
-        close_interval(live.last_clock_ms + silence_ms(clock_ms), false, NULL);
+    if (live_hears_ecg()) {
+        count_time(board_now_ms());
+        drop_edges(); /* or the board would not sleep */
     }
-    cosen_runner_wait(&live.runner, silence_ms(clock_ms));
-    /* Samples wake the device 31 times a second, and between beats little changes. */
-    if (live.decided || live.hour_closed || ((clock_ms - live.kept_clock_ms) >= KEEP_EVERY_MS)) {
+    live_take_beats();
+    if ((live.clock_ms - live.kept_clock_ms) >= KEEP_EVERY_MS) {
         show_and_keep();
     }
     pacing_keep_house();
-    if (store_erase_is_due() && safe_to_erase(since_beat_ms(board_now_ms()))) {
+    if (store_erase_is_due() && outlook_allows_erase()) {
         store_erase();
+    }
+    if (live_hears_ecg()) {
+        board_sample_promptly(outlook_is_urgent());
     }
 }
 
+/* Its state */
+
 uint8_t live_phase(void)
 {
-    const cosen_device_t *device = &live.runner.device;
+    const cosen_device_t *device = &live.pipeline.device;
 
     return (device->config->icd != NULL) ? device->icd.phase : (uint8_t)COSEN_ICD_MONITORING;
 }
 
 uint8_t live_label(void)
 {
-    const cosen_device_t *device = &live.runner.device;
+    const cosen_device_t *device = &live.pipeline.device;
 
     return ((device->label == COSEN_LABEL_GAP) && (device->waiting > 0U))
                ? (uint8_t)COSEN_LABEL_UNJUDGED
                : device->label;
 }
 
-uint64_t live_time_at(uint32_t clock_ms)
+uint32_t live_alerts(void)
 {
-    return live.last_beat_ms + since_beat_ms(clock_ms);
+    uint32_t alerts = 0U;
+
+    for (cosen_alert_kind_t kind = 0; kind < COSEN_ALERT_KINDS; kind++) {
+        alerts |= cosen_pipeline_alert(&live.pipeline, kind) ? (1U << kind) : 0U;
+    }
+    return alerts;
 }
+
+/* Sessions */
 
 static void start_session(live_cause_t cause)
 {
     const start_record_t start = {{.cause = cause}};
+    cosen_config_t config;
 
     store_next_session();
     store_add(RECORD_START, start.fields);
-    (void)cosen_runner_start(&live.runner, &store.program.library, on_row, NULL);
-    findings_log_start(&live.runner.findings);
-    live.cause = cause;
-    live.last_beat_ms = 0U;
-    live.last_clock_ms = BOARD_HAS_ECG ? ecg_input_start(&store.program) : board_now_ms();
-    pacing_start((live.runner.device.config->icd != NULL) ? &live.runner.settings.icd
-                                                          : &cosen_icd_defaults,
-                 live.last_clock_ms, live_hears_ecg());
-    live.journal.count = 0U;
-    live.decided = false;
-    live.beats = 0U;
-    live.shocks = 0U;
-    live.cycles_last = 0U;
-    live.cycles_worst = 0U;
-    live.after_beat = false;
-    live.hour_closed = false;
+    live =
+        (live_t){.cause = cause, .shocking = live.shocking, .shock_clock_ms = live.shock_clock_ms};
+    cosen_config_from_settings(&config, &store.program.library);
+    cosen_config_add_pacing(&config);
+    if (live_hears_ecg()) {
+        ecg_input_configure(&config, &store.program);
+    }
+    (void)cosen_pipeline_init(&live.pipeline, &config, &listener);
+    event_log_start();
+    findings_log_start(&live.pipeline.findings);
+    drop_edges(); /* they are older than the session */
+    live.zero_clock_ms = BOARD_HAS_ECG ? board_sample(live_hears_ecg()) : board_now_ms();
+    live.clock_ms = live.zero_clock_ms;
     show_and_keep();
     board_sense(store.program.blanking_ms);
 }
 
+static void finish_session(void)
+{
+    const cosen_hour_t *hour = &live.pipeline.device.burden.hour;
+
+    cosen_pipeline_finish(&live.pipeline);
+    pacing_finish();
+    if (hour->elapsed_ms > 0U) {
+        on_hour(NULL, hour);
+    }
+    findings_log_finish();
+}
+
 void live_init(void)
 {
-    live.shocking = false;
     store_open();
 
     const live_cause_t cause = ram_backup_recover() ? LIVE_RESET : LIVE_POWER;
@@ -340,13 +290,14 @@ void live_init(void)
 
 const char *live_program(const program_t *program)
 {
-    const char *objection = cosen_settings_objection(&program->library);
+    const cosen_settings_t *settings = &program->library;
+    const char *objection = cosen_settings_objection(settings);
 
     if (objection != NULL) {
         return objection;
     }
-    if ((program->library.trace != 0U) || (program->library.trend != 0U)) {
-        return "trace and trend are for replays only";
+    if ((settings->trace != 0U) || (settings->trend != 0U) || (settings->continuous == 0U)) {
+        return "trace, trend and continuous=0 are for replays only";
     }
     live_keep_house();
 
@@ -354,16 +305,14 @@ const char *live_program(const program_t *program)
     const uint8_t phase = live_phase();
 
     if ((phase != COSEN_ICD_MONITORING) && (phase != COSEN_ICD_EXHAUSTED) &&
-        (since_beat_ms(board_now_ms()) < UNATTENDED_MS)) {
+        (live_since_beat_ms() < UNATTENDED_MS)) {
         return "a tachycardia is in progress";
     }
     if (!store_program(program)) {
         return store_works() ? "the flash log has no room yet; try again in a minute"
                              : "the flash log cannot be written";
     }
-    pacing_finish();
-    cosen_runner_finish(&live.runner);
-    findings_log_finish();
+    finish_session();
     start_session(LIVE_SETTINGS);
     return NULL;
 }

@@ -1,16 +1,17 @@
-/* The device proper: beats from the pin or an ECG, the AF lamp, the shock pin and the flash log. It
- * runs from reset, whatever the link does, and never writes to the link. */
+/* The device proper: the library's pipeline between the board's inputs and its lamp, pins and flash
+ * log. It runs from reset, whatever the link does, and never writes to the link. */
 #ifndef LIVE_H
 #define LIVE_H
 
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "cosen/runner.h"
+#include "cosen/pipeline.h"
 #include "live/journal.h"
 #include "live/store.h"
 
-#define LIVE_SHOCK_MS 20U /* the pulse's length; less than the least blanking */
+#define LIVE_SHOCK_MS 20U    /* the pulse's length; less than the least blanking */
+#define UNATTENDED_MS 60000U /* with no beat for so long, no tachycardia is in progress */
 
 /* Why a session began. Stored, so only ever appended. */
 typedef enum {
@@ -20,21 +21,24 @@ typedef enum {
     LIVE_SETTINGS = 3
 } live_cause_t;
 
-/* Read it freely; change it only through the functions below. */
+/* Read it freely; change it only through the functions below. The pipeline's clock is the
+ * session's, modulo 2^32: `zero_clock_ms` behind the board's. */
 typedef struct {
-    cosen_runner_t runner;
+    uint32_t zero_clock_ms;
+    uint32_t clock_ms;      /* the board's clock when time was last counted */
+    uint64_t time_ms;       /* the session's age at that moment */
+    uint64_t last_beat_ms;  /* since the session began; 0 before its first beat */
+    uint32_t kept_clock_ms; /* when the hour and the episode were last backed up */
+    uint32_t shock_clock_ms;
+    bool shocking;
+    bool beaten; /* these three say what has happened in the call that is under way */
+    bool hour_closed;
+    bool decided;
     live_cause_t cause;
-    uint64_t last_beat_ms; /* since the session began; 0 before its first beat */
-    uint32_t last_clock_ms;
     uint32_t beats, shocks;
     uint32_t cycles_last, cycles_worst;
-    uint32_t shock_clock_ms;
-    uint32_t kept_clock_ms; /* when the hour and the episode were last backed up */
-    bool shocking;
-    bool after_beat; /* the interval under way began with a beat */
-    bool hour_closed;
-    bool decided; /* since the ECG was last logged */
     journal_t journal;
+    cosen_pipeline_t pipeline;
 } live_t;
 
 extern live_t live;
@@ -48,7 +52,7 @@ void live_init(void);
  * call it from anything slow. */
 void live_take_beats(void);
 
-/* Also lets time pass without beats, and erases flash if now is a safe moment. */
+/* Also backs up the open hour, and erases flash if now is a safe moment. */
 void live_keep_house(void);
 
 /* A cosen_icd_phase_t. */
@@ -57,8 +61,14 @@ uint8_t live_phase(void);
 /* A cosen_label_t: the newest, but none while clean beats after a gap await their verdict. */
 uint8_t live_label(void);
 
-/* Milliseconds since the session began, at a reading of the board's clock. */
+/* A bit for each cosen_alert_kind_t that is active. */
+uint32_t live_alerts(void);
+
+/* Milliseconds since the session began, at a reading of the board's clock within days of now. */
 uint64_t live_time_at(uint32_t clock_ms);
+
+/* Time since the last beat, or since the session began. It saturates. */
+uint32_t live_since_beat_ms(void);
 
 /* Stores `program` and starts a new session with it. Returns NULL, or why nothing was changed. */
 const char *live_program(const program_t *program);

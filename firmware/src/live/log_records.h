@@ -52,7 +52,8 @@
     RECORD(RECORD_BURST, 15, burst, BOARD_AREA_EVENTS,                                             \
            U64(time_ms) U32(number) U32(cycle_ms) U32(spacing_ms) U32(pulses))                     \
     RECORD(RECORD_BACKUP, 16, backup, BOARD_AREA_EVENTS,                                           \
-           U64(start_ms) U32(duration_ms) U32(pulses))
+           U64(start_ms) U32(duration_ms) U32(pulses))                                             \
+    RECORD(RECORD_ALERT, 17, alert, BOARD_AREA_EVENTS, U64(time_ms) U32(kind) U32(active))
 /* clang-format on */
 
 #define RECORD_NUMBER(kind, number, name, area, members) kind = (number),

@@ -20,7 +20,7 @@ typedef struct {
     uint32_t blanking_ms; /* of the pin */
     uint32_t input;       /* an input_t */
     uint32_t gain;        /* of the amplifier before the ADC */
-    uint32_t offset_mv;   /* its output when the lead is at 0 */
+    uint32_t offset_mv;   /* its output when the lead is at 0; the pipeline learns this by itself */
 } program_t;
 
 void program_init(program_t *program);

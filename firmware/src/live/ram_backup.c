@@ -3,8 +3,11 @@
 #include <stddef.h>
 
 #include "board.h"
-#include "cosen/crc.h"
 #include "live/store.h"
+
+/* The constants of the hash FNV-1a, here applied to whole words, since it runs at every beat. */
+#define HASH_START 0x811C9DC5U
+#define HASH_PRIME 0x01000193U
 
 typedef struct {
     cosen_episode_t episode;
@@ -13,59 +16,49 @@ typedef struct {
     uint32_t checksum;
 } kept_t;
 
-static kept_t kept BOARD_KEPT;
+static union {
+    kept_t named;
+    uint32_t words[sizeof(kept_t) / sizeof(uint32_t)];
+} kept BOARD_KEPT;
 
 static uint32_t checksum(void)
 {
-    const uint8_t *bytes = (const uint8_t *)&kept;
-    uint32_t crc = 0U;
+    uint32_t hash = HASH_START;
 
-    for (size_t i = 0U; i < offsetof(kept_t, checksum); i++) {
-        crc = cosen_crc32(crc, bytes[i]);
+    for (size_t i = 0U; i < (offsetof(kept_t, checksum) / sizeof(uint32_t)); i++) {
+        hash = (hash ^ kept.words[i]) * HASH_PRIME;
+        hash ^= hash >> 16U;
     }
-    return crc;
+    return hash;
 }
 
 void ram_backup_update(const cosen_device_t *device)
 {
-    kept.episode = device->episodes.open;
-    if (kept.episode.duration_ms < device->config->episodes.shortest_ms) {
-        kept.episode.duration_ms = 0U;
+    kept.named.episode = device->episodes.open;
+    if (kept.named.episode.duration_ms < device->config->episodes.shortest_ms) {
+        kept.named.episode.duration_ms = 0U;
     }
-    kept.hour = device->burden.hour;
-    kept.session = store.session;
-    kept.checksum = checksum();
+    kept.named.hour = device->burden.hour;
+    kept.named.session = store.session;
+    kept.named.checksum = checksum();
 }
 
 void ram_backup_log_episode(void)
 {
-    const ongoing_record_t record = {{
-        .start_ms = (int64_t)kept.episode.start_ms,
-        .duration_ms = (int64_t)kept.episode.duration_ms,
-        .af_ms = (int64_t)kept.episode.af_ms,
-    }};
-
-    if (kept.episode.duration_ms > 0U) {
-        store_add(RECORD_ONGOING, record.fields);
+    if (kept.named.episode.duration_ms > 0U) {
+        store_add_episode(RECORD_ONGOING, &kept.named.episode);
     }
 }
 
 bool ram_backup_recover(void)
 {
-    const cosen_hour_t *hour = &kept.hour;
-    const hour_record_t record = {{
-        .index = hour->index,
-        .elapsed_ms = hour->elapsed_ms,
-        .af_ms = hour->tally.af_ms,
-        .analysed_ms = hour->tally.analysed_ms,
-        .gap_ms = hour->tally.gap_ms,
-    }};
-    const bool intact = kept.checksum == checksum();
+    const cosen_hour_t *hour = &kept.named.hour;
+    const bool intact = kept.named.checksum == checksum();
 
-    if (intact && (kept.session == store.session)) {
+    if (intact && (kept.named.session == store.session)) {
         /* An hour with nothing in it would let a loop of resets push real hours out. */
         if ((hour->tally.analysed_ms > 0U) && !store_has_hour(hour->index)) {
-            store_add(RECORD_HOUR, record.fields);
+            store_add_hour(hour);
         }
         ram_backup_log_episode();
     }

@@ -239,10 +239,32 @@ void store_add(record_kind_t kind, const int64_t *fields)
     if (!append(kind, fields)) {
         store.unlogged++;
     }
-    if (kind == RECORD_HOUR) {
-        count_hour(fields);
-        keep_checkpoint();
-    }
+}
+
+void store_add_hour(const cosen_hour_t *hour)
+{
+    const hour_record_t record = {{
+        .index = hour->index,
+        .elapsed_ms = hour->elapsed_ms,
+        .af_ms = hour->tally.af_ms,
+        .analysed_ms = hour->tally.analysed_ms,
+        .gap_ms = hour->tally.gap_ms,
+    }};
+
+    store_add(RECORD_HOUR, record.fields);
+    count_hour(record.fields);
+    keep_checkpoint();
+}
+
+void store_add_episode(record_kind_t kind, const cosen_episode_t *episode)
+{
+    const episode_record_t record = {{
+        .start_ms = (int64_t)episode->start_ms,
+        .duration_ms = (int64_t)episode->duration_ms,
+        .af_ms = (int64_t)episode->af_ms,
+    }};
+
+    store_add(kind, record.fields);
 }
 
 bool store_make_sure_of_room(board_area_t area, uint32_t records)

@@ -6,6 +6,8 @@
 #include <stdint.h>
 
 #include "board.h"
+#include "cosen/burden.h"
+#include "cosen/episodes.h"
 #include "cosen/log.h"
 #include "live/log_records.h"
 #include "live/program.h"
@@ -29,6 +31,11 @@ void store_next_session(void);
 
 /* Appends a record of this session to the area of its kind. Never erases. */
 void store_add(record_kind_t kind, const int64_t *fields);
+
+void store_add_hour(const cosen_hour_t *hour);
+
+/* `kind` is RECORD_EPISODE or RECORD_ONGOING. */
+void store_add_episode(record_kind_t kind, const cosen_episode_t *episode);
 
 /* Whether so many records can be added before the next erase. If not, one counts as unlogged. */
 bool store_make_sure_of_room(board_area_t area, uint32_t records);

@@ -69,7 +69,7 @@ def command(
         if page:
             from cosen.report.page import device_log
 
-            atomic.write(page, device_log.page(rig.device.log(), played.target))
+            atomic.write(page, device_log.page(rig.session_log(end=True), played.target))
     if as_json:
         options.print_json({"format_version": 1, "name": recording.name} | asdict(played))
     else:

@@ -18,7 +18,7 @@ from cosen.targets.rig import Change, Rig
 _STEP_MS, _SHORT_STEP_MS = 384, 32
 _FIRST_MS = 400  # of samples, which the ADC needs before `begin` returns
 _PULSE_WITHIN_MS = 1
-_SHOCK_WITHIN_MS = 40  # the firmware takes its samples in blocks of 32 ms
+_SHOCK_WITHIN_MS = 40  # the firmware then takes its samples in blocks of 32 ms
 _DECISION = ("time_ms", "kind", "reason", "zone")
 
 
@@ -28,7 +28,7 @@ class FirmwareRun:
 
     Attributes:
         pulses_ms: When its pace pin rose; `shocks_ms` is the same for its shock pin.
-        log: Its flash log at the end.
+        log: This session of its flash log, at the end.
         twin: The library on this computer, given the samples that the ADC got.
         differences: Each pulse, shock or decision in which the two differ, in words.
     """
@@ -49,13 +49,13 @@ def run(
     samples_mv = heart.ecg_mv(0, _FIRST_MS)
     rig.begin(settings | {"input": "ecg"}, samples_mv)
     assert rig.front_end
-    twin = Device(settings, leading_gap=True)
+    twin = Device(settings, leading_gap=True, nv_per_count=rig.front_end.nv_per_count)
     rises: dict[str, list[int]] = {"pace": [], "shock": [], "led": []}
     while twin.now_ms < heart.end_ms:
-        heard_uv = rig.front_end.microvolts(rig.front_end.codes(samples_mv))
-        start_ms, end_ms = twin.now_ms, twin.now_ms + SAMPLE_MS * len(heard_uv)
+        heard = rig.front_end.counts(rig.front_end.codes(samples_mv))
+        start_ms, end_ms = twin.now_ms, twin.now_ms + SAMPLE_MS * len(heard)
         while twin.now_ms < end_ms:
-            twin.take(heard_uv[(twin.now_ms - start_ms) // SAMPLE_MS :])
+            twin.take(heard[(twin.now_ms - start_ms) // SAMPLE_MS :])
         _react(heart, rig.run_until(end_ms - 1), rises)
         progress(end_ms - start_ms)
         samples_mv = heart.ecg_mv(end_ms, end_ms + (_SHORT_STEP_MS if twin.charging else _STEP_MS))
@@ -63,7 +63,7 @@ def run(
     # Reading the log takes time, in which the heart goes on.
     end_ms = twin.now_ms
     rig.feed(heart.ecg_mv(end_ms + SAMPLE_MS * len(samples_mv), end_ms + 20_000))
-    lost, log, done = rig.device.status()["samples_lost"], rig.device.log(), twin.finish(heart)
+    lost, log, done = rig.device.status()["samples_lost"], rig.session_log(), twin.finish(heart)
     settled_ms = end_ms - lib.COSEN_SENSE_MAX_DELAY_MS - _SHOCK_WITHIN_MS
     differences = [
         *_apart(
@@ -93,8 +93,7 @@ def _apart(what: str, pin_ms: list[int], host_ms: list[int], within_ms: int) -> 
 
 
 def _decisions(log: Log, twin: Run, until_ms: int) -> list[str]:
-    session = log.starts[-1]["session"]
-    logged = [tuple(d[key] for key in _DECISION) for d in log.therapy if d["session"] == session]
+    logged = [tuple(d[key] for key in _DECISION) for d in log.therapy]
     hosted = [tuple(getattr(event, key) for key in _DECISION) for event in twin.events]
     sides = ([row for row in side if row[0] <= until_ms] for side in (logged, hosted))
     return [

@@ -52,12 +52,18 @@ class Device:
     """The C library on this computer, from samples to therapy.
 
     With `leading_gap` the times of its events count from the first sample, as a live device's do.
+    `nv_per_count` is the gain of samples that are not in uV.
     """
 
-    def __init__(self, settings: dict[str, Any], leading_gap: bool = False) -> None:
+    def __init__(
+        self, settings: dict[str, Any], leading_gap: bool = False, nv_per_count: int = 1000
+    ) -> None:
         self.now_ms = 0  # the time of the next sample
         self._settings, self._from_first_sample = settings, leading_gap
-        self._pipeline = Pipeline(settings, 1000 // SAMPLE_MS, paces=True)
+        self._pipeline = Pipeline(
+            settings, 1000 // SAMPLE_MS, paces=True, nv_per_count=nv_per_count
+        )
+        self._uv_per_count = nv_per_count / 1000
         self._seen_uv: list[Counts] = []
         self._shocks_ms: list[int] = []
 
@@ -82,7 +88,9 @@ class Device:
         trace, counts = self._pipeline.trace(), np.concatenate(self._seen_uv)
         if self._from_first_sample:
             trace["lead_in"] = trace["lead_in"][:0]
-        seen_uv = np.where(counts == NO_SAMPLE, MISSING, counts.clip(-32767, 32767))
+        seen_uv = np.where(
+            counts == NO_SAMPLE, MISSING, (counts * self._uv_per_count).clip(-32767, 32767)
+        )
         pulses_ms, in_burst = trace["pulse"]["time_ms"], trace["pulse"]["in_burst"] == 1
         given_ms = pulses_ms[in_burst].tolist(), pulses_ms[~in_burst].tolist(), self._shocks_ms
         return Run(heart, self._settings, seen_uv.astype(np.int16), *given_ms, trace)

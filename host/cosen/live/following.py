@@ -105,10 +105,20 @@ class _StreamClock:
 def of_device(updates: Iterable[Update]) -> Iterator[Moment]:
     """The burden is that of the last 24 hours."""
     session = None
+    active: set[str] = set()
     for update in updates:
         notes = ["the device has started again"] * (session not in (None, update.session))
         notes += [f"{update.missed} beats or decisions were missed"] * bool(update.missed)
+        first = session != update.session
+        alerts = [_alert(update, kind, active=False) for kind in sorted(active) if first]
+        alerts += update.alerts
         session, status = update.session, update.status
+        for alert in alerts:
+            (active.add if alert["active"] else active.discard)(alert["kind"])
+        if update.missed or first:  # the device may no longer hold the note of a change
+            changed = sorted(active ^ set(status["alerts"]))
+            alerts += [_alert(update, kind, active=kind not in active) for kind in changed]
+            active = set(status["alerts"])
         beats = [
             {name: beat[name] for name in ("time_ms", "interval_ms", "noisy")}
             for beat in update.beats
@@ -123,6 +133,11 @@ def of_device(updates: Iterable[Update]) -> Iterator[Moment]:
             status["day_analysed_ms"],
             update.trace_mv,
             TRACE_STEP_MS,
-            status["lead_off"],
+            status["lead_off"] or "lead_off" in active,
             tuple(notes),
+            alerts,
         )
+
+
+def _alert(update: Update, kind: str, *, active: bool) -> dict[str, Any]:
+    return {"time_ms": update.time_ms, "kind": kind, "active": active}

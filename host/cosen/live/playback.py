@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen.ecg import SensedRecording, Signal, sense
+from cosen.ecg import SensedRecording, Signal
 from cosen.errors import InputError
 from cosen.io import Recording, signals
 from cosen.io.wfdb import record as wfdb_record
 from cosen.native import lib
-from cosen.native.sensed import SENSED, Records
+from cosen.native.pipeline import Pipeline
 from cosen.native.settings import Settings, table
 from cosen.native.trace import Trace
 from cosen.reading import Source, opened, unpack
-from cosen.targets import Progress, open_target
+from cosen.targets import Progress
 from cosen.targets.front_end import SAMPLE_HZ, SAMPLE_MS, FrontEnd
-from cosen.targets.live import Record, name_decision
+from cosen.targets.live import Record, name_alert, name_decision
 from cosen.targets.rig import Rig
 from cosen.targets.watching import Update, Watcher
 
@@ -29,6 +29,7 @@ _STEP_BEATS = 16  # with their decisions, fewer than it holds
 _AHEAD_MS = 2000  # of input, given before it is due, since the link's talk takes time
 _DIFFERENCES_SHOWN = 5
 _DECISION = ("time_ms", "kind", "reason", "zone")
+_ALERT = ("time_ms", "kind", "active")
 _BEAT = ("time_ms", "noisy", "evidence", "match_percent")
 
 
@@ -41,8 +42,8 @@ class Played:
         beats: How many it sensed.
         shocks: The pulses that were seen on its shock pin.
         therapy: Its decisions: time_ms, kind, reason and zone.
-        mismatches: Beats, decisions, shocks and totals that differ from this computer's on the
-            same samples or pulses, and samples that the device lost.
+        mismatches: Beats, decisions, alerts, shocks and totals that differ from this computer's
+            on the same samples or pulses, and samples that the device lost.
         differences: The first few of them, in words.
     """
 
@@ -131,10 +132,9 @@ class Playback:
         beats = [beat for update in self._seen for beat in update.beats]
         therapy = [decision for update in self._seen for decision in update.decisions]
         host_beats, trace = self._on_host()
-        names = trace["icd"].dtype.names or ()
-        host_therapy = [
-            name_decision(dict(zip(names, r, strict=True))) for r in trace["icd"].tolist()
-        ]
+        host_therapy = [name_decision(row) for row in _rows(trace["icd"])]
+        alerts = [alert for update in self._seen for alert in update.alerts]
+        host_alerts = [name_alert(row) for row in _rows(trace["alert"])]
         # What happens in the silence after the recording depends on how long that lasts.
         last_ms = host_beats[-1]["time_ms"] if host_beats else 0
         totals = {name: status[name] - self._before[name] for name in ("af_ms", "analysed_ms")}
@@ -143,6 +143,7 @@ class Playback:
         differences = [
             *_differences("beat", fields, beats, host_beats, last_ms=np.inf),
             *_differences("decision", _DECISION, therapy, host_therapy, last_ms),
+            *_differences("alert", _ALERT, alerts, host_alerts, last_ms - 1),
         ]
         ours = totals | lost | {"shocks": self._shocks}
         theirs = {name: int(trace["burden"][name][0]) for name in totals} | dict.fromkeys(lost, 0)
@@ -167,20 +168,21 @@ class Playback:
 
     def _on_host(self) -> tuple[list[Record], Trace]:
         """The beats and rows that the library gives here, on what reached the device's input."""
-        if front_end := self._rig.front_end:
-            lead_mv = np.append(self._lead_mv, np.full(self._tail_ms // SAMPLE_MS, np.nan))
-            samples_uv = front_end.microvolts(front_end.codes(lead_mv))
-            heard_mv = np.where(samples_uv == lib.COSEN_SENSE_MISSING, np.nan, samples_uv / 1000)
-            records = sense(heard_mv, SAMPLE_HZ).records
-            # A first beat at 0 closes an interval of 1 ms, since none can be shorter.
-            records["time_ms"] += np.uint32(records["time_ms"][:1].tolist() == [0])
-        else:
-            times_ms = _unblanked(self._pulses_ms, int(self._settings["blanking_ms"]))
-            records = np.zeros(len(times_ms), SENSED)
-            records["time_ms"] = times_ms
-        beats = [dict(zip(_BEAT, row, strict=True)) for row in records[list(_BEAT)].tolist()]
         library: Settings = {name: self._settings[name] for name in table()}
-        return beats, _between_gaps(records, self._tail_ms, library, bool(front_end))
+        if front_end := self._rig.front_end:
+            pipeline = Pipeline(library, SAMPLE_HZ, True, front_end.nv_per_count)
+            lead_mv = np.append(self._lead_mv, np.full(self._tail_ms // SAMPLE_MS, np.nan))
+            pipeline.samples(front_end.counts(front_end.codes(lead_mv)))
+            records = pipeline.new_records()[0]
+            rows = records[list(_BEAT)][records["report"] == lib.COSEN_REPORT_NONE].tolist()
+            beats = [dict(zip(_BEAT, row, strict=True)) for row in rows]
+        else:
+            pipeline = Pipeline(library, paces=True)
+            edges_ms = _unblanked(self._pulses_ms, int(self._settings["blanking_ms"]))
+            sensed_ms = pipeline.beats_at(edges_ms, self.duration_ms + self._tail_ms)
+            beats = [{"time_ms": time_ms} for time_ms in sensed_ms]
+        pipeline.finish()
+        return beats, pipeline.trace()
 
 
 def finish(playback: Playback, progress: Progress | None = None) -> Played:
@@ -221,14 +223,8 @@ def _unblanked(times_ms: NDArray[np.int64], blanking_ms: int) -> list[int]:
     return kept
 
 
-def _between_gaps(records: Records, tail_ms: int, settings: Settings, from_ecg: bool) -> Trace:
-    """To the device, the times before the first beat and after the last are gaps."""
-    closing = np.zeros(len(records) + 1, SENSED)
-    closing[1:-1] = records[1:]
-    closing["noisy"][[0, -1]] = True
-    x = np.append(np.diff(records["time_ms"].astype(np.int64), prepend=0), tail_ms)
-    sensed = closing if from_ecg else None
-    return open_target().run(x, settings, noisy=closing["noisy"], sensed=sensed)
+def _rows(table: NDArray[Any]) -> list[Record]:
+    return [dict(zip(table.dtype.names or (), row, strict=True)) for row in table.tolist()]
 
 
 def _differences(

@@ -26,11 +26,11 @@ def as_counts(samples_uv: NDArray[np.integer]) -> Counts:
     return counts
 
 
-def _config(settings: Settings, fs_hz: int | None = None) -> Any:
+def _config(settings: Settings, fs_hz: int | None = None, nv_per_count: int = _NV_PER_UV) -> Any:
     config = ffi.new("cosen_config_t *")
     lib.cosen_config_from_settings(config, to_struct(settings))
     if fs_hz is not None:
-        lib.cosen_config_add_ecg(config, fs_hz, _NV_PER_UV)
+        lib.cosen_config_add_ecg(config, fs_hz, nv_per_count)
     return config
 
 
@@ -51,13 +51,20 @@ class Pipeline:
     """With `fs_hz` it takes samples, and otherwise intervals or records.
 
     With `paces` it orders pulses and blanks sensing around them, as a live device does.
+    `nv_per_count` is the gain of samples that are not in uV.
 
     Attributes:
         state: The `cosen_pipeline_t *`, for reading.
     """
 
-    def __init__(self, settings: Settings, fs_hz: int | None = None, paces: bool = False) -> None:
-        config = _config(settings, fs_hz)
+    def __init__(
+        self,
+        settings: Settings,
+        fs_hz: int | None = None,
+        paces: bool = False,
+        nv_per_count: int = _NV_PER_UV,
+    ) -> None:
+        config = _config(settings, fs_hz, nv_per_count)
         if paces:
             lib.cosen_config_add_pacing(config)
         self.batch = ffi.gc(ffi.new("batch_pipeline_t *"), lib.batch_pipeline_free)
@@ -81,6 +88,19 @@ class Pipeline:
 
     def wait(self, since_beat_ms: int) -> None:
         lib.cosen_pipeline_wait(self.state, since_beat_ms)
+
+    def beats_at(self, times_ms: list[int], end_ms: int) -> list[int]:
+        """Beats on a clock that runs to `end_ms`. Gives those that no pacing pulse blanked."""
+        now_ms, sensed_ms = 0, []
+        for time_ms in [*times_ms, end_ms]:
+            while (
+                now_ms := now_ms + max(lib.cosen_pipeline_idle_ms(self.state, now_ms), 1)
+            ) < time_ms:
+                lib.cosen_pipeline_time(self.state, now_ms)
+            if time_ms < end_ms and lib.cosen_pipeline_beat_at(self.state, time_ms):
+                sensed_ms.append(time_ms)
+            lib.cosen_pipeline_time(self.state, now_ms := time_ms)
+        return sensed_ms
 
     def records(self, records: Records) -> None:
         lib.cosen_pipeline_records(self.state, records_pointer(records), len(records))

@@ -14,6 +14,7 @@ _CAUSES = {
     "settings": "a change of settings",
 }
 _CLOCKS = {True: "a crystal", False: "an RC oscillator, good to about 1%", None: "unknown"}
+_ALERTS = {"af": "AF episode", "lead_off": "lead-off"}
 RHYTHMS = {"af": "AF", "not_af": "not AF", "unjudged": "no verdict yet", "gap": "no usable beats"}
 
 
@@ -35,6 +36,15 @@ def _input(s: Record) -> str:
     )
 
 
+def _alert(kind: str) -> str:
+    return _ALERTS.get(kind, kind.replace("_", " "))
+
+
+def describe_alert(alert: Record) -> str:
+    name = _alert(alert["kind"])
+    return f"alert: {name}" if alert["active"] else f"{name} has ended"
+
+
 def describe_status(s: Record) -> str:
     log = "working" if s["log_works"] else "cannot be written"
     rows = {
@@ -44,6 +54,7 @@ def describe_status(s: Record) -> str:
         "beats": f"{s['beats']:,} sensed, {s['blanked']:,} blanked, {s['overruns']:,} lost",
         "rhythm": RHYTHMS.get(s["label"], s["label"]) if s["beats"] else "no beats yet",
         "ICD": f"{s['phase']}, {count(s['shocks'], 'shock')} in this session",
+        "alerts": ", ".join(map(_alert, s.get("alerts", ()))) or "none",
         "this hour": describe_burden(s["hour_af_ms"], s["hour_analysed_ms"]),
         "last 24 h": describe_burden(s["day_af_ms"], s["day_analysed_ms"]),
         "all time": describe_burden(s["af_ms"], s["analysed_ms"]),
@@ -102,5 +113,7 @@ def entries(log: Log) -> Iterator[tuple[int, int, str]]:
             run["start_ms"],
             f"backup pacing: {count(run['pulses'], 'pulse')}{lasted}",
         )
+    for alert in log.alerts:
+        yield alert["session"], alert["time_ms"], describe_alert(alert)
     for event in log.therapy:
         yield event["session"], event["time_ms"], describe_decision(event)

@@ -11,7 +11,7 @@ from rich.text import Text
 from cosen._util.formatting.phrases import Clock, count
 from cosen.live.following import Moment
 from cosen.report.braille import plot
-from cosen.report.device import RHYTHMS, describe_burden, describe_decision
+from cosen.report.device import RHYTHMS, describe_alert, describe_burden, describe_decision
 
 _RATE_BEATS = 8  # as the rates of a report
 _SILENT_MS = 4000  # with no beat for so long, there is no rate
@@ -20,7 +20,6 @@ _KEPT_BEATS = 1000  # more than a terminal's width shows
 _LEAST_PLOTTED_ROWS = 14  # a lower terminal keeps its room for the decisions
 _STYLES = {"af": "bold magenta", "not_af": "green", "shock": "bold red", "veto": "cyan"}
 _STYLES |= {"asystole": "bold red", "lead_off": "yellow"}
-_ALERT_NAMES = {"af": "AF episode", "lead_off": "lead-off"}
 
 
 def _time(time_ms: int) -> str:
@@ -143,8 +142,7 @@ def line(found: dict[str, Any]) -> str:
     if found["type"] == "decision":
         text = describe_decision(found)
     elif found["type"] == "alert":
-        name = _ALERT_NAMES.get(found["kind"], found["kind"].replace("_", " "))
-        text = f"alert: {name}" if found["active"] else f"{name} has ended"
+        text = describe_alert(found)
     elif found["type"] == "rhythm":
         text = f"rhythm: {RHYTHMS.get(found['rhythm'], found['rhythm'])}"
     elif found["type"] == "end":

@@ -37,8 +37,18 @@ class FrontEnd:
         pin_mv = np.clip(np.where(on, lead, 0) * self.gain + self.offset_mv, 0, _TOP_MV)
         return np.where(on, np.rint(pin_mv * _TOP / _TOP_MV), LEAD_OFF).astype(np.int64)
 
+    @property
+    def nv_per_count(self) -> int:
+        """The gain that the firmware gives its pipeline."""
+        return (_TOP_MV * 1_000_000 // _TOP + self.gain // 2) // self.gain
+
+    def counts(self, codes: NDArray[np.int64]) -> NDArray[np.int32]:
+        """Those codes as a pipeline takes them, less the amplifier's offset, which it ignores."""
+        centred = codes - self.offset_mv * _TOP // _TOP_MV
+        return np.where(codes == LEAD_OFF, lib.COSEN_NO_SAMPLE, centred).astype(np.int32)
+
     def microvolts(self, codes: NDArray[np.int64]) -> NDArray[np.int16]:
-        """The samples that the firmware makes of those codes, and gives the library."""
+        """The lead's voltage at those codes."""
         step = ((_TOP_MV * 1000 << _Q) // _TOP) // self.gain
         samples = (codes * step >> _Q) - self.offset_mv * 1000 // self.gain
         clipped = np.clip(samples, -32767, 32767)

@@ -4,7 +4,7 @@ import re
 import time
 import zlib
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, Protocol, TypeVar
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosen.errors import TargetError
+from cosen.native.pipeline import Counts
 from cosen.native.sensed import Records
 from cosen.native.settings import Settings, resolve, table
 from cosen.native.trace import Trace, layouts, make_trace
@@ -160,12 +161,12 @@ class LinkTarget(Target):
             batch, done = pack_differences(signed, done, BATCH_BYTES)
             return f"packed {batch}", done
 
-        return self._replay_lines(line, len(signed), settings, progress)
+        return self._replay_lines(line, range(len(signed) + 1), settings, progress)
 
     def _replay_sensed(
         self, records: Records, settings: dict[str, Any], progress: Progress
     ) -> Trace:
-        if self._setting_count <= list(table()).index("waveform"):  # it knows only intervals
+        if not self._has_setting("waveform"):  # it knows only intervals
             return super()._replay_sensed(records, settings, progress)
         raw = records.view(np.uint8).reshape(len(records), records.itemsize)
         count = BATCH_BYTES // (2 * records.itemsize + 1)  # a byte takes at most two characters
@@ -175,16 +176,20 @@ class LinkTarget(Target):
             words = [pack_differences(record, 0, BATCH_BYTES)[0] for record in batch]
             return " ".join(["sensed", *words]), done + len(batch)
 
-        return self._replay_lines(line, len(records), settings, progress)
+        closed = np.cumsum([0, *(records["interval_ms"] > 0)]).tolist()
+        return self._replay_lines(line, closed, settings, progress)
 
     def _replay_lines(
         self,
         line: Callable[[int], tuple[str, int]],
-        beats: int,
+        intervals: Sequence[int],
         settings: dict[str, Any],
         progress: Progress,
     ) -> Trace:
-        """Replay so many beats. `line` gives the command that goes on from one, and its end."""
+        """`line` gives the command that goes on from a place in the input, and the place after it.
+
+        `intervals` has the number that lie before each place, up to the end.
+        """
         reported = 0
 
         def replay() -> Trace:
@@ -192,16 +197,21 @@ class LinkTarget(Target):
             fields: dict[int, list[int]] = defaultdict(list)
             self.start(settings)
             done = 0
-            while done < beats:
+            while done < len(intervals) - 1:
                 command, done = line(done)
                 numbers = unpack("".join(self.link.ask(command))).tolist()
                 _gather_packed(fields, numbers, self._widths)
-                progress(max(done - reported, 0))
-                reported = max(done, reported)
+                progress(max(intervals[done] - reported, 0))
+                reported = max(intervals[done], reported)
             _gather_plain(fields, self.link.ask("finish"))
             return make_trace(fields)
 
         return self.link.persist(replay)
+
+    def _samples(self, counts: Counts, fs_hz: int, settings: dict[str, Any]) -> Trace:
+        if not self._has_setting("continuous"):  # it takes only 16 bits
+            return super()._samples(counts, fs_hz, settings)
+        return self._run_lead("counts", counts.tolist(), f"{fs_hz}", settings)[1]
 
     def _sense(self, samples_uv: NDArray[np.int16], fs_hz: int, settings: dict[str, Any]) -> Trace:
         return self.run_lead(samples_uv, fs_hz, settings)[1]
@@ -218,15 +228,19 @@ class LinkTarget(Target):
 
         Gives the beats, with the fields time_ms, interval_ms and noisy, and the replay's rows.
         """
-        samples = np.asarray(samples_uv).tolist()
+        lead = f"{fs_hz} {'' if sensitivity_uv is None else sensitivity_uv}"
+        return self._run_lead("samples", np.asarray(samples_uv).tolist(), lead, resolve(settings))
 
+    def _run_lead(
+        self, command: str, samples: list[int], lead: str, settings: dict[str, Any]
+    ) -> tuple[NDArray[Any], Trace]:
         def replay() -> list[str]:
-            self.start(resolve(settings))
-            self.link.ask(f"lead {fs_hz} {'' if sensitivity_uv is None else sensitivity_uv}")
+            self.start(settings)
+            self.link.ask(f"lead {lead}")
             lines, done = [], 0
             while done < len(samples):
                 batch, done = pack_differences(samples, done, BATCH_BYTES)
-                lines += self.link.ask(f"samples {batch}")
+                lines += self.link.ask(f"{command} {batch}")
             return lines + self.link.ask("finish")
 
         lines = self.link.persist(replay)
@@ -245,6 +259,9 @@ class LinkTarget(Target):
             if number != table()[name].number(default):
                 raise TargetError(f"the firmware is too old for the setting {name}: flash it again")
         self.link.ask("start " + " ".join(map(str, numbers[:known])))
+
+    def _has_setting(self, name: str) -> bool:
+        return list(table()).index(name) < self._setting_count
 
     @cached_property
     def _setting_count(self) -> int:

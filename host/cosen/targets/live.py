@@ -27,6 +27,10 @@ def _name(enum: str, prefix: str, number: int) -> str:
     return str(ffi.typeof(enum).elements.get(number, number)).removeprefix(prefix).lower()
 
 
+def _alert(number: int) -> str:
+    return _name("cosen_alert_kind_t", "COSEN_ALERT_", number)
+
+
 def _cause(number: int) -> str:
     return _CAUSES[number] if number < len(_CAUSES) else str(number)
 
@@ -42,6 +46,11 @@ class Log:
     findings: list[Record] = field(default_factory=list)
     days: list[Record] = field(default_factory=list)
     backup_pacing: list[Record] = field(default_factory=list)
+    alerts: list[Record] = field(default_factory=list)
+
+    def of_session(self, session: int) -> "Log":
+        tables = vars(self).items()
+        return Log(**{k: [r for r in table if r["session"] == session] for k, table in tables})
 
 
 class LiveDevice:
@@ -61,6 +70,8 @@ class LiveDevice:
             "lead_off": bool(fields.get("lead_off")),
             "samples_lost": fields.get("samples_lost", 0),
             "crystal": bool(fields["crystal"]) if "crystal" in fields else None,
+            # Release 0.2.0 has no alerts.
+            "alerts": [_alert(n) for n in range(32) if fields.get("alerts", 0) >> n & 1],
         }
 
     def _stored(self) -> dict[str, tuple[Setting, int]]:
@@ -149,13 +160,19 @@ def assemble_log(
     for place, strip in logged_strips.strips(events).items():
         therapy[place]["ecg"] = strip
     findings, days = logged_findings.findings(events), logged_findings.days(events)
-    return Log(starts, hours, list(episodes.values()), therapy, findings, days, backup)
+    alerts = [name_alert(fields) for kind, fields in events if kind == "alert"]
+    return Log(starts, hours, list(episodes.values()), therapy, findings, days, backup, alerts)
 
 
 def _find(stored: dict[str, tuple[Setting, int]], name: str) -> tuple[Setting, int]:
     if name not in stored:
         raise InputError(f"there is no setting {name!r}: choose {', '.join(stored)}")
     return stored[name]
+
+
+def name_alert(fields: Record) -> Record:
+    """The beginning or the end of an alert, with its kind in words."""
+    return fields | {"kind": _alert(fields["kind"]), "active": bool(fields["active"])}
 
 
 def name_decision(fields: Record) -> Record:

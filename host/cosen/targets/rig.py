@@ -10,6 +10,7 @@ Time passes only in `run_until` and while the link talks, so every run is the sa
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 from numpy.typing import ArrayLike
@@ -18,7 +19,7 @@ from cosen.errors import InputError, TargetError
 from cosen.native.settings import Settings
 from cosen.targets.front_end import FrontEnd
 from cosen.targets.link import attach
-from cosen.targets.live import LiveDevice
+from cosen.targets.live import LiveDevice, Log
 from cosen.targets.renode import Renode
 from cosen.targets.watching import Watcher
 
@@ -178,6 +179,18 @@ class Rig:
         changes, self._wires.changes = self._wires.changes, []
         zero_us = self._start_us - _PROBE_STEP_US
         return [Change(pin, high == "1", (int(us) - zero_us) // 1000) for pin, high, us in changes]
+
+    def session_log(self, *, end: bool = False) -> Log:
+        """The log of the current session, without those in which the rig set the device up.
+
+        With `end` the session is ended first, which logs its last hour and day. The device refuses
+        that during a tachycardia, and the session then goes on.
+        """
+        status = self.device.status()
+        if end:
+            with suppress(TargetError):
+                self.target.link.ask(f"store input={status['input']}")
+        return self.device.log().of_session(status["session"])
 
     def command(self, line: str) -> None:
         """Give Renode's monitor a command."""

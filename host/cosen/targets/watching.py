@@ -7,7 +7,7 @@ with cosen.open_target("serial:/dev/ttyACM0") as target:
 
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 from cosen.errors import TargetError
 from cosen.native import lib
 from cosen.targets.link import LinkTarget, named
-from cosen.targets.live import LiveDevice, Record, name_decision
+from cosen.targets.live import LiveDevice, Record, name_alert, name_decision
 from cosen.targets.packed import unpack
 
 TRACE_STEP_MS = 8
 
-_BEAT, _DECISION = range(2)
+_BEAT, _DECISION, _ALERT = range(3)
 _NOTE_NUMBERS = 5
 _WRAP = 1 << 32
 _ZERO_UV = 1 << 15
@@ -39,6 +39,7 @@ class Update:
         trace_mv: The ECG from `trace_start_ms` on, every TRACE_STEP_MS; empty for the pin.
         missed: Beats and decisions that the device no longer held.
         status: As `LiveDevice.status` gives it; empty if it was not asked for.
+        alerts: Each beginning or end of one: time_ms, kind and active, as in the log.
     """
 
     session: int
@@ -50,6 +51,7 @@ class Update:
     trace_mv: NDArray[np.float64]
     missed: int
     status: Record
+    alerts: list[Record] = field(default_factory=list)
 
 
 class Watcher:
@@ -96,6 +98,11 @@ class Watcher:
             trace_mv=(np.cumsum(steps) - _ZERO_UV) / 1000,
             missed=missed,
             status=self._device.status() if status else {},
+            alerts=[
+                name_alert({"time_ms": ms, "kind": alert, "active": active})
+                for ms, kind, alert, active, _ in notes.tolist()
+                if kind == _ALERT
+            ],
         )
 
     def _beat(self, time_ms: int, noisy: int, evidence: int, match: int) -> Record:

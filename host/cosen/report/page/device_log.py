@@ -1,6 +1,6 @@
 """A live device's flash log as a web page."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ class _Session:
     @property
     def others(self) -> list[tuple[int, str]]:
         """All but the hours and the therapy, in words."""
-        rest = Log([], [], self.log.episodes, [], self.log.findings, self.log.days)
+        rest = replace(self.log, hours=[], therapy=[])
         return sorted((time_ms, text) for _, time_ms, text in device.entries(rest))
 
 
@@ -43,10 +43,7 @@ def page(log: Log, target: str) -> str:
     causes = {start["session"]: device.cause(start) for start in log.starts}
     tables = vars(log)
     numbers = sorted({r["session"] for table in tables.values() for r in table}, reverse=True)
-    sessions = [
-        _Session(n, causes.get(n), Log(**{k: _of(n, table) for k, table in tables.items()}))
-        for n in numbers
-    ]
+    sessions = [_Session(n, causes.get(n), log.of_session(n)) for n in numbers]
     return html.render(
         "device_log.html",
         target=target,
@@ -58,10 +55,6 @@ def page(log: Log, target: str) -> str:
         pictures=_pictures(log.therapy),
         identity=id,
     )
-
-
-def _of(session: int, records: list[Record]) -> list[Record]:
-    return [record for record in records if record["session"] == session]
 
 
 def _pictures(therapy: list[Record]) -> dict[int, Canvas]:

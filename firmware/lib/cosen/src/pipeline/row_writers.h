@@ -27,9 +27,6 @@ void cosen_recorder_attach(cosen_recorder_t *recorder, const cosen_recorder_conf
                            const cosen_chain_t *chain, const cosen_detector_state_t *detector,
                            const cosen_profile_t *custom);
 
-/* The rows that follow once the chain has finished. */
-void cosen_recorder_close(cosen_recorder_t *recorder);
-
 /* result_rows.c: what the device finds. */
 
 /* Has a listener, whose context is a recorder, write labels, hours, episodes and therapy. */

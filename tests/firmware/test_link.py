@@ -190,7 +190,7 @@ def test_ecg_samples_give_the_hosts_beats_and_rows(power_up):
 
 
 def test_counts_on_any_offset_give_the_hosts_rows(power_up):
-    counts = np.rint(1000 * eventful(250)).astype(np.int32) + 2_000_000_000
+    counts = np.rint(1000 * np.nan_to_num(eventful(250))).astype(np.int32) + 2_000_000_000
     counts[5000:5800], counts[9000:] = NO_SAMPLE, counts[9000:] - 40_000
     ours, theirs = (t.run_samples(counts, 250) for t in (power_up().target, cosen.open_target()))
     assert len(ours["alert"]) >= 2

@@ -7,7 +7,7 @@ import numpy as np
 from cosen.errors import InputError, SetupError
 from cosen.io import Recording, signals
 from cosen.io.signals import Signal
-from cosen.io.signals.signal import ECG_NAME, is_other
+from cosen.io.signals.signal import ECG_NAME, Samples, is_other
 from cosen.io.wfdb import record as wfdb_record
 
 _MOST_CHANNELS = 16  # that are searched for a second lead
@@ -41,12 +41,12 @@ def _second(first: Signal) -> Signal | None:
         try:
             other = _opened(first, number)
         except (InputError, SetupError) as error:
-            if "no channel" in str(error):
+            if _is_past_the_last(error):
                 return None
             continue
         is_unnamed = first.format.startswith("WFDB") and other.unit in signals.VOLTAGE_UNITS
         is_ecg = (ECG_NAME.search(other.channel) or is_unnamed) and not is_other(other.channel)
-        if is_ecg and other.fs_hz == first.fs_hz:
+        if is_ecg and (other.fs_hz, other.start) == (first.fs_hz, first.start):
             with suppress(InputError):
                 if _differs(next(other.blocks(), np.empty(0)), beginning):
                     return other
@@ -57,11 +57,17 @@ def _opened(first: Signal, number: int) -> Signal:
     """A channel as the file describes it, or else at the rate that the user gave for the first."""
     try:
         return signals.open_signal(str(first.path), channel=number)
-    except InputError:
+    except InputError as error:
+        if _is_past_the_last(error):
+            raise
         return signals.open_signal(str(first.path), channel=number, fs_hz=first.fs_hz)
 
 
-def _differs(samples: np.ndarray, first: np.ndarray) -> bool:
+def _is_past_the_last(error: Exception) -> bool:
+    return "there is no channel" in str(error)
+
+
+def _differs(samples: Samples, first: Samples) -> bool:
     """Whether these are neither flat nor the first lead again, in whatever unit."""
     count = min(len(samples), len(first))
     known = np.isfinite(samples[:count]) & np.isfinite(first[:count])

@@ -57,7 +57,8 @@ function stepFinding(way) {
 }
 
 for (const link of links) link.href = `#at-${link.dataset.at}`;
-addEventListener("hashchange", () => (history.state ? returnTo(history.state) : followAddress()));
+// This fires for Back and Forward, and for an address that is pasted.
+addEventListener("popstate", () => (history.state ? returnTo(history.state) : followAddress()));
 document.addEventListener("click", event => {
   const link = event.target.closest("a[data-at]");
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;

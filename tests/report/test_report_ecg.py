@@ -4,6 +4,7 @@ import cosen
 import numpy as np
 import pytest
 from cosen import ecg
+from cosen.ecg.leads import signals_of
 from cosen.report import terminal
 from cosen.report.model import Report
 from cosen.report.page import closeups, html, paper
@@ -128,3 +129,19 @@ def test_more_strips_than_fit_stay_small():
     assert len(report.icd_events) > 150
     assert page.count('<svg class="ecg"') > 60
     assert len(page.partition("<script")[0].encode()) < 2_500_000
+
+
+@pytest.mark.parametrize(
+    ("heading", "channel", "shown"),
+    [
+        ("II,resp,V1", None, ["II", "V1"]),
+        ("II,resp,V1", "V1", ["V1", "II"]),
+        ("II,resp,pleth", None, ["II"]),
+    ],
+)
+def test_a_second_lead_is_another_ecg_of_the_same_file(tmp_path, heading, channel, shown):
+    first = lead(STEADY * 2)
+    columns = np.column_stack((first, np.sin(np.arange(len(first)) / 99), np.roll(-first, 3)))
+    np.savetxt(tmp_path / "x.csv", columns, "%.3f", ",", header=heading, comments="")
+    recording = cosen.read(tmp_path / "x.csv", fs_hz=FS_HZ, channel=channel)
+    assert [signal.channel for signal in signals_of(recording)] == shown

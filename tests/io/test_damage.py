@@ -6,6 +6,7 @@ import random
 import re
 import warnings
 
+import clinic_files
 import device_files as files
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from cosen import InputError
 from cosen.io import Recording, dispatch, formats
 from cosen.io.input import Input
 from ecg.ecg_leads import write_edf, write_wfdb
-from test_garmin_fit import activity, fit
+from test_garmin_fit import activity, fit, swim
 from text_files import CLEAN, ENDS, RR
 
 MV = files.ecg_uv(250) / 1000
@@ -22,6 +23,16 @@ SAMPLES = {
     "apple_ecg": lambda _: files.apple_ecg()[:6000],
     "apple_health": lambda _: files.health(files.health_record(files.START) * 2),
     "apple_health, zipped": lambda _: files.zipped({"a.xml": SAMPLES["apple_health"](_)}),
+    "biopac_acq": lambda _: clinic_files.acq(),
+    "biopac_text": lambda _: clinic_files.biopac_text()[:5000],
+    "dicom": lambda _: clinic_files.dicom(),
+    "empatica, zipped": lambda _: files.zipped({"IBI.csv": files.empatica()}),
+    "fhir": lambda _: clinic_files.fhir(("131329", MV[:300])),
+    "garmin_fit, a swim": lambda _: fit(swim(RR, 0, 0)),
+    "ge_muse": lambda _: clinic_files.muse([("I", MV[:200]), ("II", MV[:200])]),
+    "hl7_aecg": lambda _: clinic_files.aecg(),
+    "json_file, packets": lambda _: clinic_files.movesense(range(30, 999)),
+    "suunto": lambda _: clinic_files.suunto(RR),
     "edf": lambda at: write_edf(at / "a", {"ECG": MV}, onsets_s=range(13)).read_bytes(),
     "empatica": lambda _: files.empatica(),
     "garmin_fit": lambda _: fit(activity(RR)),
@@ -48,7 +59,7 @@ SAMPLES = {
     "gzip": lambda _: gzip.compress(CLEAN["polar"].encode(), mtime=0),
 }
 #: Each of these starts a process.
-ROUNDS = {"matlab": 5, "workbook": 5}
+ROUNDS = {"biopac_acq": 5, "dicom": 5, "matlab": 5, "workbook": 5}
 JUNK = (
     b"",
     b"0",
@@ -97,7 +108,7 @@ def sample(name, folder):
 
 def test_each_format_has_a_sample_that_it_alone_claims(tmp_path):
     modules = {form.__name__.rpartition(".")[2]: form for form in formats.known()}
-    assert set(modules) <= set(SAMPLES)
+    assert set(modules) - {"bids"} <= set(SAMPLES)  # BIDS is known by the file beside it.
     for name in SAMPLES:
         file = Input(sample(name, tmp_path))
         claimed = {module for module, form in modules.items() if form.claims(file)}

@@ -318,7 +318,10 @@ REFUSED = {
     "dicom": (bytes(128) + b"DICM" + bytes(90), "a DICOM file"),
     "scp": (bytes(16) + b"SCPECG" + bytes(90), "an SCP-ECG file"),
     "early scp": (b"\1\1\x64\0\0\0\1\1".ljust(100, b"\0"), "an SCP-ECG file"),
-    "aecg": ('<?xml version="1.0"?>\n<!-- <a> -->\n<AnnotatedECG>\n1 2\n', "an HL7 aECG file"),
+    "aecg": (
+        '<?xml version="1.0"?>\n<!-- <a> -->\n<AnnotatedECG>\n1 2\n',
+        "HL7 aECG file is truncated",
+    ),
     "other xml": ("<a><b>812</b></a>", r"an XML document \(<a>\)"),
     "pickle": (pickle.dumps(RR), "a Python pickle"),
     "zeros": (bytes(3000), "neither text"),

@@ -1,4 +1,5 @@
 import datetime as dt
+import itertools
 import struct
 import sys
 
@@ -16,7 +17,8 @@ def message(number, *fields):
     definition, data = struct.pack("<BBBHB", 0x40, 0, 0, number, len(fields)), b"\0"
     for field, code, values in fields:
         packed = struct.pack(f"<{len(values)}{code}", *values)
-        definition += bytes([field, len(packed), {"B": 0x02, "H": 0x84, "I": 0x86}[code]])
+        kind = 0x0D if isinstance(values, bytes) else {"B": 0x02, "H": 0x84, "I": 0x86}[code]
+        definition += bytes([field, len(packed), kind])
         data += packed
     return definition + data
 
@@ -79,6 +81,26 @@ def test_intervals_written_after_all_the_records(load):
 def test_beat_interval_messages(load):
     body = message(290, (253, "I", [START_S]), (1, "H", RR[:12]))
     assert load(fit(body)).intervals_ms.tolist() == RR[:12]
+
+
+def swim(intervals, ticks, second, rate_bpm=75):
+    """An anchor, and then the counter's lowest 12 bits at each beat, eight to a message."""
+    body = message(132, (253, "I", [START_S + second]), (9, "I", [ticks]), (6, "B", [rate_bpm]))
+    events = [ticks + round(1.024 * end) for end in itertools.accumulate(intervals)]
+    for at in range(0, len(events), 8):
+        packed = sum(event % 4096 << 12 * i for i, event in enumerate(events[at : at + 8]))
+        rates = [*[rate_bpm] * len(events[at : at + 8]), *[0xFF] * 8][:8]
+        body += message(132, (6, "B", rates), (10, "B", packed.to_bytes(12, "little")))
+    return body
+
+
+def test_beats_that_the_strap_stored_in_a_swim(load):
+    recording = load(fit(record(0) + swim(RR[:99], 2**32 - 9000, 0) + swim(RR, 77, 600)))
+    assert recording.intervals_ms[~recording.noisy] == pytest.approx(RR[:99] + RR, abs=1)
+    assert recording.intervals_ms.sum() == pytest.approx(600_000 + sum(RR), abs=1)
+    assert recording.start == START
+    with pytest.raises(InputError, match="no beat-to-beat intervals"):
+        load(fit(swim([1000] * 40, 0, 0, rate_bpm=140)))
 
 
 def test_refusals(load, monkeypatch):

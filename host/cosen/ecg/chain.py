@@ -253,7 +253,7 @@ def _recording(lead: Lead) -> SensedRecording:
         causes = [w for w in lead.warnings if w.startswith(tuple(_FAULTS.values()))]
         raise NoHeartbeats(
             f"no heartbeats were found in {lead.duration_ms / 1000:g} s of channel "
-            f"{signal.channel!r}: {'; '.join(causes) or 'check --channel, --unit and --fs'}"
+            f"{signal.channel!r}: {'; '.join(causes) or 'that is too short to call asystole'}"
         )
     first_ms = int(times_ms[0]) if len(times_ms) else 0
     start, first = signal.start, dt.timedelta(milliseconds=first_ms)
@@ -268,7 +268,7 @@ def _recording(lead: Lead) -> SensedRecording:
         column=signal.channel,
         unit=signal.unit,
         start=start,
-        warnings=(*signal.warnings, *lead.warnings),
+        warnings=(*signal.warnings, *signal.late_warnings, *lead.warnings),
         path=signal.path,
         fs_hz=signal.fs_hz,
         first_beat_ms=first_ms,

@@ -10,6 +10,7 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,9 @@ from cosen.io import plain, source, waveform
 from cosen.io.input import Input
 from cosen.io.recording import Recording
 from cosen.io.signals import signal, text
-from cosen.io.signals.signal import Samples, Signal
+from cosen.io.signals.signal import Channels, Samples, Signal
 from cosen.io.text import headings, numerals
+from cosen.io.text.table import IsWaveform
 from cosen.io.text.timestamps import STAMP, Clock
 
 Array = NDArray[Any]
@@ -85,21 +87,44 @@ def read(file: Input, contents: Contents, format: str) -> Recording | Signal:
     header = "\n".join(above) + "\n"
     table = replace(file, column=len(columns), channel=None, insist=file.wants_signal)
 
-    found: Recording | Signal | None = None
-    if table.wants_signal or table.unit is None:
+    def as_signal(options: Input) -> Signal | None:
         beginning = header + _rows([column[: waveform.ENOUGH] for column in columns])
-        found = text.open_table(replace(table, origin=beginning.encode()), _Rows(columns))
-    if isinstance(found, Signal):
-        return replace(
-            found, format=format, channel=name or "unnamed", warnings=(*warnings, *found.warnings)
+        found = text.open_table(replace(options, origin=beginning.encode()), _Rows(columns))
+        return found and replace(
+            found,
+            format=format,
+            channel=name or "unnamed",
+            warnings=(*warnings, *found.warnings),
+            channels=_channels(file, contents, format, name),
         )
+
+    if (table.wants_signal or table.unit is None) and (lead := as_signal(table)):
+        return lead
     source.check_size(0, len(values))
     pieces = (
         _rows([column[at : at + signal.BLOCK] for column in columns])
         for at in range(0, len(values), signal.BLOCK)
     )
-    found = plain.intervals(table, header + "".join(pieces), len(above), "value")
+    try:
+        found = plain.intervals(table, header + "".join(pieces), len(above), "value")
+    except IsWaveform:
+        if file.fs_hz and (lead := as_signal(replace(table, insist=True))):
+            return lead
+        raise
     return replace(found, format=format, column=name or None, warnings=(*warnings, *found.warnings))
+
+
+def _channels(file: Input, contents: Contents, format: str, name: str) -> Channels:
+    """The arrays that are as long as the chosen one, and are no clocks, may be further leads."""
+    length = len(contents.arrays[name])
+    skipped = [
+        i
+        for i, (other, values) in enumerate(contents.arrays.items())
+        if len(values) != length or _is_clock(other, values)
+    ]
+    names = list(contents.arrays)
+    reader = partial(read, contents=contents, format=format)
+    return file.channels(names, names.index(name), reader, skipped)
 
 
 def _heading(name: str) -> str:

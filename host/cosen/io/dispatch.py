@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import replace
 from pathlib import Path
@@ -10,14 +11,17 @@ from cosen._util import moved
 from cosen.errors import InputError
 from cosen.io import data_folder, formats, signals, source, timing, unread
 from cosen.io.input import Input
+from cosen.io.plausibility import leads
 from cosen.io.recording import Recording
 from cosen.io.signals import wfdb_signal
-from cosen.io.signals.signal import Channel, Signal
+from cosen.io.signals.signal import Channel, Signal, guessed
 from cosen.io.wfdb import annotations as wfdb_annotations
 from cosen.io.wfdb import record as wfdb_record
 
 #: Units of intervals, then of ECG samples.
 UNITS = (*timing.UNITS, *signals.VOLTAGE_UNITS)
+#: How many unnamed channels are searched for a heart, and how much of each.
+_MOST_CANDIDATES, _TRIAL_MS = 16, 64_000
 
 
 def check_options(
@@ -52,7 +56,8 @@ def load(
     file = Input(origin, path, column, channel, unit, fs_hz)
     if path is not None and not is_stream:
         if record := _record_of(path, annotator):
-            return _of_record(record, file, annotator)
+            found = _of_record(record, file, annotator)
+            return _likeliest(found) if isinstance(found, Signal) else found
         if path.is_dir():
             raise InputError("it is a folder: name a recording in it")
         if not path.exists():
@@ -76,7 +81,9 @@ def signal_in(
         record = _record_of(path, None)
         if record and wfdb_record.sibling(record, "hea"):
             is_wanted = _names_signal(file, record)
-            return wfdb_signal.open_record(record, file.lead, unit, fs_hz) if is_wanted else None
+            if not is_wanted:
+                return None
+            return _likeliest(wfdb_signal.open_record(record, file.lead, unit, fs_hz))
         if not path.is_file():
             return None
     if file.wants_signal or formats.claiming(file):
@@ -84,7 +91,26 @@ def signal_in(
         return found if isinstance(found, Signal) else None
     from cosen.io.signals import text  # late, as `plain` is
 
-    return None if unit else text.open_table(file)
+    table = None if unit else text.open_table(file)
+    return table and _likeliest(table)
+
+
+def _likeliest(first: Signal) -> Signal:
+    """Where nothing names the ECG, the first channel that shows a heart, or else that could."""
+    if not (first.channels and first.channels.is_guess and first.channels.other_leads):
+        return first
+    taken = None
+    for lead in itertools.islice(first.leads(), _MOST_CANDIDATES):
+        judgement = leads.judge(lead.strips([0], _TRIAL_MS), lead.fs_hz)
+        if judgement.has_heart or not (taken or judgement.refusal):
+            taken = lead
+        if judgement.has_heart:
+            break
+    if taken is None or taken is first or taken.channels is None:
+        return first
+    doubt = guessed(first.channels.names, taken.channels.index)
+    channels = replace(taken.channels, is_chosen=False)
+    return replace(taken, format=first.format, warnings=doubt + taken.warnings, channels=channels)
 
 
 def _record_of(path: Path, annotator: str | None) -> Path | None:
@@ -126,7 +152,7 @@ def _of_file(file: Input, annotator: str | None) -> Recording | Signal:
     found = _by_content(file, annotator)
     if file.wants_signal and isinstance(found, Recording):
         raise InputError(f"it holds no ECG but intervals ({found.format}), so it has no channel")
-    return found
+    return _likeliest(found) if isinstance(found, Signal) else found
 
 
 def _by_content(file: Input, annotator: str | None) -> Recording | Signal:

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import datetime as dt
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import IO
 
 from cosen.errors import CosenError, InputError
 from cosen.io import source
 from cosen.io.signals import signal
-from cosen.io.signals.signal import VOLTAGE_UNITS, Channel, Samples, Signal
+from cosen.io.signals.signal import VOLTAGE_UNITS, Channel, Channels, Samples, Signal
 
 #: Enough for any header, and for the first seconds of a table of samples.
 HEAD_BYTES = 1 << 16
@@ -120,6 +120,17 @@ class Input:
         """The sampling rate of a signal: the user's, or else the file's."""
         return signal.checked_rate(self.fs_hz or stated_hz)
 
+    def channels(
+        self,
+        names: Iterable[str],
+        index: int,
+        load: Callable[[Input], object],
+        skipped: Iterable[int] = (),
+    ) -> Channels:
+        """A signal's `channels`. `load` is the reader, which opens another by its number."""
+        reopen = partial(_reopened, load, replace(self))  # The copy leaves the cached bytes behind.
+        return Channels(tuple(names), index, self.lead is not None, reopen, frozenset(skipped))
+
     def signal(
         self,
         raw: Callable[[], Iterator[Samples]],
@@ -130,6 +141,7 @@ class Input:
         unit: str | None,
         start: dt.datetime | dt.time | None = None,
         warnings: tuple[str, ...] = (),
+        channels: Channels | None = None,
     ) -> Signal:
         """The lead whose blocks `raw` gives, at the rate and in the unit that the file states."""
         if self.unit is not None and self.unit not in VOLTAGE_UNITS:
@@ -143,9 +155,17 @@ class Input:
         if abs(fs_hz / rate_hz - 1) > 0.01:
             warnings += (f"the file shows {fs_hz:.4g} Hz, but {rate_hz:g} Hz was given",)
         blocks, unit, doubts = signal.calibrated(raw, self.unit or unit, rate_hz)
+        warnings += doubts
         return Signal(
-            self.name, format, channel, rate_hz, unit, blocks, self.path, start, warnings + doubts
+            self.name, format, channel, rate_hz, unit, blocks, self.path, start, warnings, channels
         )
+
+
+def _reopened(load: Callable[[Input], object], file: Input, number: int) -> Signal:
+    found = load(replace(file, column=None, channel=number))
+    if not isinstance(found, Signal):
+        raise InputError(f"channel {number} is no ECG")
+    return found
 
 
 @contextmanager

@@ -22,6 +22,12 @@ Result = TypeVar("Result")
 #: Any file gets this much, and a large one more in proportion.
 _LEAST_BYTES, _BYTES_PER_BYTE = 900 << 20, 8
 _LEAST_S, _BYTES_PER_S = 6, 2 << 20
+SMALL_BYTES = 4 << 20
+
+
+def run_if_large(parse: Callable[[bytes], Result], data: bytes, what: str) -> Result:
+    """`run`, for a parser of text. It takes some 30 times the text's size, and never crashes."""
+    return parse(data) if len(data) <= SMALL_BYTES else run(parse, data, what)
 
 
 def run(parse: Callable[[bytes], Result], data: bytes, what: str) -> Result:

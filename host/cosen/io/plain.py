@@ -12,7 +12,7 @@ from cosen.io.input import Input
 from cosen.io.recording import Recording
 from cosen.io.signals import text
 from cosen.io.signals.signal import Signal
-from cosen.io.text import table
+from cosen.io.text import headings, layout, row_kinds, table
 
 
 def load(file: Input, added_lines: int = 0) -> Recording | Signal:
@@ -20,7 +20,23 @@ def load(file: Input, added_lines: int = 0) -> Recording | Signal:
     is_open = file.wants_signal or file.unit is None
     if is_open and (signal := text.open_table(file)):
         return signal
-    return _as_elite_hrv(intervals(file, file.text(), added_lines))
+    content, doubts = _rows_of_intervals(file.text())
+    try:
+        found = _as_elite_hrv(intervals(file, content, added_lines))
+    except table.IsWaveform:
+        if file.fs_hz and (signal := text.open_table(replace(file, insist=True))):
+            return signal
+        raise
+    return replace(found, warnings=doubts + found.warnings)
+
+
+def _rows_of_intervals(content: str) -> tuple[str, tuple[str, ...]]:
+    """A text without its rows of other kinds, such as heart rates, and a warning if it had any."""
+    with contextlib.suppress(InputError):  # The table's reader says what is wrong.
+        form = layout.find(content)
+        if (rows := row_kinds.find(form)) and headings.role(rows.label or "") == "interval":
+            return rows.apply(content, form.sample[0][0]), rows.warnings
+    return content, ()
 
 
 def intervals(file: Input, content: str, added_lines: int = 0, place: str = "line") -> Recording:
@@ -37,7 +53,8 @@ def intervals(file: Input, content: str, added_lines: int = 0, place: str = "lin
             content, file.name, column=file.column, unit=file.time_unit, fs_hz=file.fs_hz
         )
     except InputError as error:
-        raise InputError(renumbered(str(error))) from error
+        kind = table.IsWaveform if isinstance(error, table.IsWaveform) else InputError
+        raise kind(renumbered(str(error))) from error
     return replace(found, warnings=tuple(map(renumbered, found.warnings)))
 
 

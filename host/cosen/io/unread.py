@@ -11,7 +11,6 @@ _UNPACK = "which cosen does not open: unpack it"
 _NO_DATA = "not a recording: export the data itself"
 #: A pattern for the first bytes, and what such a file is.
 _SIGNATURES = {
-    rb".{128}DICM": f"a DICOM file, {_CONVERT}",
     rb".{16}SCPECG": f"an SCP-ECG file, {_CONVERT}",
     rb"@ MFR ": f"an MFER file, {_CONVERT}",
     rb"GDF \d\.\d": f"a GDF file, {_CONVERT}",
@@ -38,8 +37,9 @@ _SIGNATURES = {
 }
 #: The root element of an XML document, in lower case, and what such a file is.
 _ROOTS = {
-    "annotatedecg": f"an HL7 aECG file, {_CONVERT}",
-    "restingecg": f"a GE MUSE XML file, {_CONVERT}",
+    "cardiologyxml": f"a GE CardioSoft XML file, {_CONVERT}",
+    "sapphire": f"a GE Sapphire XML file, {_CONVERT}",
+    "observation": "a FHIR resource in XML, which cosen does not read: export it as JSON",
     "restingecgdata": f"a Philips XML file, {_CONVERT}",
     "clinicaldocument": "an HL7 CDA document, without beats: from Apple Health, give export.xml",
     "trainingcenterdatabase": "a TCX activity, with heart rate but no beats: give the FIT file",

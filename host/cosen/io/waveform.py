@@ -43,6 +43,7 @@ def could_be_ecg(values: Series) -> bool:
     if len(values) >= 5 * _FEWEST and np.all(values == values[0]):
         return True  # A flat line: the leads are not on yet.
     x = _usable(values)
+    x = _without_hum(x) if len(x) >= _FEWEST else x
     return len(x) >= 5 * _FEWEST and _moment(x, 4) > 5 and _smoothness(np.diff(x)) > -0.4
 
 

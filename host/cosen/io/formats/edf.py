@@ -136,7 +136,8 @@ def load(file: Input) -> Signal:
     filled = [i for i in range(len(header.signals)) if header.samples_per_record(i)]
     notes = [i for i in filled if header.signals[i]["label"].endswith("DF Annotations")]
     leads = [i for i in filled if i not in notes]
-    chosen, warnings = signal.choose([header.signals[i]["label"] for i in leads], file.lead)
+    names = [header.signals[i]["label"] for i in leads]
+    chosen, warnings = signal.choose(names, file.lead)
     index = leads[chosen]
     lead = header.signals[index]
 
@@ -172,6 +173,7 @@ def load(file: Input) -> Signal:
         unit=signal.voltage_unit(lead["unit"]),
         start=_start(header.main, float(onset[1]) if onset else 0),
         warnings=warnings,
+        channels=file.channels(names, chosen, load),
     )
 
 

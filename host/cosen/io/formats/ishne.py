@@ -62,6 +62,7 @@ def load(file: Input) -> Signal:
         unit="uV" if step_nv > 0 else None,
         start=_start(header["day, month, year"], header["hour, minute, second"]),
         warnings=warnings,
+        channels=file.channels(names, index, load),
     )
 
 

@@ -2,91 +2,95 @@
 
 from __future__ import annotations
 
-import json
 import re
-from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from cosen.errors import InputError
-from cosen.io import arrays, isolated, plain, source
+from cosen.io import arrays, isolated, json_values, plain
 from cosen.io.input import Input
 from cosen.io.recording import Recording
 from cosen.io.signals.signal import Signal
-from cosen.io.text import numerals
+from cosen.io.text import headings, numerals
 from cosen.io.text.timestamps import STAMP
 
 EXTENSIONS = ("json", "jsonl", "ndjson")
 
-_BEGINNING = re.compile(
-    r'\s*(\{\s*["}]|\[\s*([\]\["{]|(-?[\d.]+([eE][-+]?\d+)?|null|NaN)\s*[\],]))'
-)
-#: What people add to JSON: lines of comment, and a comma after the last value.
-_LIBERTIES = re.compile(r"(?m)^[ \t]*(//|#|```).*|,(?=\s{0,200}[\]}])")
-_NAMED = re.compile(r'(?i)"(rr|ibi|nn|ecg|ekg)[\w ]{0,20}"\s*:\s*[\[{\d"-]')
-#: Parsing takes up to 30 times a text's size, so a larger one is parsed within limits.
-_SMALL_BYTES = 4 << 20
+_NAMED = re.compile(r'(?i)"(r-?r|ibi|nn|(meas)?ecg|ekg)[\w ]{0,20}"\s*:\s*[\[{\d"-]')
 _DEEPEST, _WIDEST_ROW = 16, 16
+#: One count of a Movesense sensor's ECG.
+_MOVESENSE_UV = 0.381469726563
 
 
 def claims(file: Input) -> bool:
-    return bool(_BEGINNING.match(_LIBERTIES.sub("", file.head_text[:4096])))
+    return json_values.begins(file.head_text) and not json_values.is_fhir(file.head)
 
 
 def is_recording(file: Input) -> bool:
     """Settings and results are kept as JSON too."""
     head = file.head_text
-    return claims(file) and bool(re.match(r"\s*\[\s*[-\d]", head) or _NAMED.search(head))
+    is_named = bool(re.match(r"\s*\[\s*[-\d]", head) or _NAMED.search(head))
+    return claims(file) and is_named and not _is_bids_sidecar(file)
+
+
+def _is_bids_sidecar(file: Input) -> bool:
+    return file.name.endswith("physio.json") and '"Columns"' in file.head_text
 
 
 def load(file: Input) -> Recording | Signal:
-    data = file.data()
+    if _is_bids_sidecar(file):
+        raise InputError("it only describes a BIDS recording: give the .tsv.gz file of that name")
     try:
-        is_small = len(data) <= _SMALL_BYTES
-        contents = _parse(data) if is_small else isolated.run(_parse, data, "the JSON file")
+        contents = isolated.run_if_large(_parse, file.data(), "the JSON file")
     except InputError:
         # A list that Python or a person wrote may be no JSON, and still a list.
-        if is_small and re.fullmatch(r"\s*\[[^\]\[{]*\]\s*", file.text()):
+        if file.size <= isolated.SMALL_BYTES and re.fullmatch(r"\s*\[[^\]\[{]*\]\s*", file.text()):
             return plain.load(file)
         raise
     return arrays.read(file, contents, "JSON")
 
 
 def _parse(data: bytes) -> arrays.Contents:
-    text, decoder, values = (
-        _LIBERTIES.sub("", source.as_text(data, any_lines=True) or ""),
-        json.JSONDecoder(),
-        [],
-    )
-    blank, at = re.compile(r"[\s,]*"), 0
-    try:
-        while (at := blank.match(text, at).end()) < len(text):  # type: ignore[union-attr]
-            value, at = decoder.raw_decode(text, at)
-            values.append(value)
-    except json.JSONDecodeError as error:
-        problem = "truncated" if error.pos >= len(text.rstrip()) - 1 else f"damaged ({error.msg})"
-        raise InputError(f"line {error.lineno}: the JSON is {problem}") from error
-    except (RecursionError, ValueError) as error:
-        raise InputError("the JSON is nested too deeply, or has a number too long") from error
-
     leaves: dict[str, list[Any]] = {}
-    lists: Counter[str] = Counter()
-    _gather(values[0] if len(values) == 1 else values, "", leaves, lists, 0)
+    lists: dict[str, list[int]] = {}
+    _gather(json_values.parse(data), "", leaves, lists, 0)
+    found = {name: _array(name, cells) for name, cells in leaves.items()}
     contents = arrays.Contents()
-    for name, cells in leaves.items():
-        contents.add(name, _array(name, cells))
-        if lists[name] > 1:
+    for name, values in found.items():
+        lengths = lists.get(name, [])
+        if (clock := _packet_clock(name, found, lists)) is not None:
+            if re.search(r"(ecg|ECG)\.Samples$", name) and values.dtype.kind == "i":
+                values = values * _MOVESENSE_UV
+                contents.titles.append("unit: uV")
+            contents.add(f"{name}.{clock.rpartition('.')[2]}", np.repeat(found[clock], lengths))
+        elif (count := np.count_nonzero(lengths)) > 1:
             contents.warnings.append(
-                f"the {lists[name]} lists called {name!r} are joined: time between them is not seen"
+                f"the {count} lists called {name!r} are joined: time between them is not seen"
             )
+        contents.add(name, values)
     return contents
 
 
+def _packet_clock(
+    name: str, found: dict[str, arrays.Array], lists: dict[str, list[int]]
+) -> str | None:
+    """The name of the timestamp that stands beside each list of this name, if one does."""
+    lengths, parent = lists.get(name, []), name.rpartition(".")[0]
+    if len(lengths) < 2 or len(found[name]) != sum(lengths):
+        return None
+    for other, values in found.items():
+        above, _, key = other.rpartition(".")
+        is_beside = above == parent and other not in lists and len(values) == len(lengths)
+        if is_beside and headings.role(key) == "time":
+            return other
+    return None
+
+
 def _gather(
-    value: Any, name: str, leaves: dict[str, list[Any]], lists: Counter[str], depth: int
+    value: Any, name: str, leaves: dict[str, list[Any]], lists: dict[str, list[int]], depth: int
 ) -> None:
-    """The values under each path of keys, in the file's order."""
+    """The values under each path of keys, in the file's order, and the lengths of their lists."""
     if depth > _DEEPEST:
         return
     if isinstance(value, dict):
@@ -100,7 +104,7 @@ def _gather(
         leaves.setdefault(name, []).append(value)
     elif not any(isinstance(part, list | dict) for part in value):
         leaves.setdefault(name, []).extend(value)
-        lists[name] += bool(value)
+        lists.setdefault(name, []).append(len(value))
     elif _are_rows(value):
         for i, column in enumerate(zip(*value, strict=True), 1):
             _gather(list(column), f"{name} {i}".strip(), leaves, lists, depth + 1)

@@ -22,6 +22,7 @@ _LEADS = {
     b"ecg4": "aVR",
     b"ecg5": "aVL",
     b"ecg6": "aVF",
+    **{b"ecg%x" % (6 + i): f"V{i}" for i in range(1, 7)},
 }
 #: The signature and the version.
 _FIRST_BLOCK = 12
@@ -30,7 +31,7 @@ _NAME_AND_LENGTH, _CHECKSUM = struct.Struct("<4sI"), struct.Struct("<I")
 #: The coding, the sampling rate in Hz, and one step in nV.
 _FORMAT = struct.Struct("<BHH")
 _SIXTEEN_BITS = 1
-#: There are a dozen kinds of block, and each comes once.
+#: There are some forty kinds of block, and each comes once.
 _MOST_BLOCKS = 100
 
 
@@ -46,16 +47,18 @@ def load(file: Input) -> Signal:
     if coding != _SIXTEEN_BITS:
         raise InputError(f"the Kardia file has samples in coding {coding}, and only 1 is defined")
     leads = [name for name in _LEADS if blocks.get(name)]
-    index, _ = signal.choose([_LEADS[name] for name in leads], file.lead)
+    names = [_LEADS[name] for name in leads]
+    index, _ = signal.choose(names, file.lead)
     data = blocks[leads[index]]
     date = blocks.get(b"info", b"")[:32].partition(b"\0")[0]
     return file.signal(
         partial(signal.in_blocks, np.frombuffer(data, "<i2", len(data) // 2), step_nv / 1000 or 1),
         format="Kardia ATC",
-        channel=_LEADS[leads[index]],
+        channel=names[index],
         fs_hz=fs_hz,
         unit="uV" if step_nv else None,
         start=moment(date.decode("latin-1")),
+        channels=file.channels(names, index, load),
     )
 
 
@@ -70,8 +73,9 @@ def _blocks(data: bytes) -> dict[bytes, bytes]:
         end = begin + length
         if end + _CHECKSUM.size > len(data):
             raise InputError(f"the Kardia file is truncated in the block at byte {at}")
-        total = int(np.frombuffer(data, np.uint8, end - at, at).sum(dtype=np.uint32))
-        if (name in _LEADS or name == b"fmt ") and (total,) != _CHECKSUM.unpack_from(data, end):
+        # Some versions of the app add the bytes up as signed numbers.
+        sums = {int(np.frombuffer(data, t, end - at, at).sum()) % 2**32 for t in ("u1", "i1")}
+        if (name in _LEADS or name == b"fmt ") and _CHECKSUM.unpack_from(data, end)[0] not in sums:
             raise InputError(
                 f"the Kardia file is damaged: the block at byte {at} fails its checksum"
             )

@@ -14,10 +14,12 @@ from cosen.io import arrays, isolated, source
 from cosen.io.input import Input
 from cosen.io.recording import Recording
 from cosen.io.signals.signal import Signal
+from cosen.io.signals.traces import Trace, Traces
 
 EXTENSIONS = ("mat",)
 
 _DEEPEST, _MOST_CELLS = 8, 64
+_PER_SECOND = {"s": 1, "sec": 1, "ms": 1e3, "msec": 1e3, "us": 1e6, "usec": 1e6}
 #: A matrix of version 4: its type, rows, columns, whether it is complex, and its name's length.
 _VERSION_4 = struct.Struct("<5I")
 
@@ -37,17 +39,37 @@ def load(file: Input) -> Recording | Signal:
             "it is a MATLAB 7.3 file (HDF5), which cosen does not read: save it with the option -v7"
         )
     require("scipy", extra="formats")
-    return arrays.read(file, isolated.run(_parse, file.data(), "the MATLAB file"), "MATLAB array")
+    found = isolated.run(_parse, file.data(), "the MATLAB file")
+    return (
+        found.open(file) if isinstance(found, Traces) else arrays.read(file, found, "MATLAB array")
+    )
 
 
-def _parse(data: bytes) -> arrays.Contents:
+def _parse(data: bytes) -> arrays.Contents | Traces:
     from scipy.io import loadmat
 
     contents = arrays.Contents()
     variables = loadmat(io.BytesIO(data), simplify_cells=True)
+    if variables.keys() >= {"data", "labels", "isi"}:
+        source.check_unpacking(np.asarray(variables["data"]).nbytes, len(data))
+        return _biopac(variables)
     _add(contents, "", {name: v for name, v in variables.items() if not name.startswith("__")}, 0)
     source.check_unpacking(sum(array.nbytes for array in contents.arrays.values()), len(data))
     return contents
+
+
+def _biopac(variables: dict[str, Any]) -> Traces:
+    """AcqKnowledge's export: a column for each label, and `isi` between samples."""
+    labels, units = (
+        [str(text).strip() for text in np.atleast_1d(variables.get(name, []))]
+        for name in ("labels", "units")
+    )
+    per_second = _PER_SECOND.get(str(variables.get("isi_units", "ms")).strip().lower(), 0)
+    fs_hz = per_second / float(variables["isi"])
+    table = np.asarray(variables["data"], dtype=np.float64)
+    columns = table.reshape(len(table), len(labels)).T
+    described = zip(labels, columns, units + [""] * len(labels), strict=False)
+    return Traces("Biopac MATLAB", [Trace(name, x, fs_hz, unit) for name, x, unit in described])
 
 
 def _add(contents: arrays.Contents, name: str, value: Any, depth: int) -> None:

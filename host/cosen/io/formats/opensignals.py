@@ -56,6 +56,7 @@ def load(file: Input) -> Signal:
     if lead.column > form.filled[-1]:
         raise InputError(f"its rows have no column {lead.column + 1} for the channel {lead.label}")
 
+    names = [f"{each.label} ({each.sensor})" for each in channels]
     zero, step, unit = 0.0, 1.0, None
     if signal.ECG_NAME.search(lead.sensor) and (lead.is_converted or lead.bits in _SPAN_MV):
         unit = "mV"
@@ -69,6 +70,7 @@ def load(file: Input) -> Signal:
         unit=unit,
         start=lead.start,
         warnings=warnings,
+        channels=file.channels(names, channels.index(lead), load),
     )
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import csv
 import datetime as dt
 import io
-from dataclasses import replace
+import itertools
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cosen.errors import InputError, require
@@ -13,11 +14,23 @@ from cosen.io import formats, isolated, plain, source
 from cosen.io.input import Input
 from cosen.io.recording import Recording
 from cosen.io.signals.signal import Signal
+from cosen.io.text import layout
 
 EXTENSIONS = ("xlsx", "xlsm", "xlsb", "xls", "ods")
 
 _MOST_SHEETS = 50
 _MOST_CHARS = 64 << 20
+_FEWEST_ROWS = 12
+#: An elapsed time of a day or more, formatted as a time of day, comes as a date after this.
+_DAY_ZERO = dt.datetime(1899, 12, 31)
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    text: str
+    is_hidden: bool
+    is_long: bool
+    warnings: tuple[str, ...]
 
 
 def claims(file: Input) -> bool:
@@ -39,50 +52,87 @@ def load(file: Input) -> Recording | Signal:
     if mark:
         sheets, file = {wanted: sheets[wanted]}, replace(file, column=column or None)
 
-    refusals = []
-    for name, content in sheets.items():
-        sheet = replace(file, origin=content.encode())
+    refusals: list[tuple[int, str]] = []
+    # A hidden sheet is taken only where none that is shown is long enough to be a recording.
+    shows_data = any(sheet.is_long and not sheet.is_hidden for sheet in sheets.values())
+    for name, sheet in sorted(sheets.items(), key=lambda item: item[1].is_hidden):
+        if sheet.is_hidden and shows_data:
+            break
+        content = replace(file, origin=sheet.text.encode())
         try:
-            form = formats.claiming(sheet)
-            found = form.load(sheet) if form else plain.load(sheet)
+            form = formats.claiming(content)
+            found = form.load(content) if form else plain.load(content)
         except InputError as error:
-            refusals.append((len(content), f"sheet {name!r}: {error}"))
+            refusals.append((len(sheet.text), f"sheet {name!r}: {error}"))
             continue
         # A small sheet of settings must not stand in for a long recording that has a fault.
-        if refusals and max(refusals)[0] > 4 * len(content):
+        if refusals and max(refusals)[0] > 4 * len(sheet.text):
             break
         others = ", ".join(repr(other) for other in sheets if other != name)
         doubt = f"the sheet {name!r} is taken, and not {others}: --column 'SHEET!' chooses"
-        warnings = (doubt,) * bool(others) + found.warnings
+        warnings = (doubt,) * bool(others) + sheet.warnings + found.warnings
         return replace(found, format=f"{found.format} in a workbook", warnings=warnings)
     raise InputError(max(refusals)[1])
 
 
-def _parse(data: bytes) -> dict[str, str]:
-    """Each sheet that has cells, as text."""
-    from python_calamine import CalamineWorkbook
+def _parse(data: bytes) -> dict[str, _Sheet]:
+    """Each sheet that has cells."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     workbook, sheets, size = CalamineWorkbook.from_filelike(io.BytesIO(data)), {}, 0
-    for name in workbook.sheet_names[:_MOST_SHEETS]:
-        text = io.StringIO()
-        rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        writer, has_begun = csv.writer(text, delimiter="\t", lineterminator="\n"), False
-        for row, following in zip(rows, [*rows[1:], []], strict=False):
-            # An empty row is a missing value only between two rows of numbers.
-            is_hole = has_begun and any(isinstance(cell, float) for cell in following)
-            is_empty = all(cell == "" for cell in row)
-            writer.writerow([] if is_empty and not is_hole else map(_written, row))
-            has_begun = any(isinstance(cell, float) for cell in row)
-        if (size := size + text.tell()) > _MOST_CHARS:
+    for about in workbook.sheets_metadata[:_MOST_SHEETS]:
+        if about.typ != SheetTypeEnum.WorkSheet:
+            continue
+        rows = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+        sheet = _sheet(rows, is_hidden=about.visible != SheetVisibleEnum.Visible)
+        if (size := size + len(sheet.text)) > _MOST_CHARS:
             raise InputError(f"its sheets hold over {_MOST_CHARS >> 20} MiB: save one as CSV")
-        if text.getvalue().strip('"\t\n'):
-            sheets[name] = text.getvalue()
+        if sheet.text.strip('"\t\n'):
+            sheets[about.name] = sheet
     return sheets
 
 
-def _written(cell: Any) -> str:
+def _sheet(rows: list[list[Any]], is_hidden: bool) -> _Sheet:
+    """A sheet as text. calamine gives "" both for an empty cell and for an error such as #N/A."""
+    timed = {i for row in rows for i, cell in enumerate(row) if isinstance(cell, dt.datetime)}
+    lines = [[_written(cell, i in timed) for i, cell in enumerate(row)] for row in rows]
+    lines = [line if any(line) else [] for line in lines]
+    valued = [(at, columns) for at, row in enumerate(rows) if (columns := _value_columns(row))]
+    left_out: list[int] = []
+    for (above, columns), (below, following) in itertools.pairwise(valued):
+        # Rows without values, between two rows of values in the same columns, are missing values.
+        holes = range(above + 1, below)
+        if columns == following and not any(rows[at][i] != "" for at in holes for i in columns):
+            if len(columns) > 1:
+                left_out += holes
+            for at in holes if len(columns) == 1 else ():
+                lines[at] = [""] * columns[0] + ["#N/A" if len(rows[at]) > 1 else ""]
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(lines)
+    warnings = tuple(
+        f"{len(left_out)} row(s) among the data are empty or hold errors such as #N/A, the first "
+        f"of them row {at + 1}: only a column of times can show how much is missing there"
+        for at in left_out[:1]
+    )
+    return _Sheet(text.getvalue(), is_hidden, len(valued) >= _FEWEST_ROWS, warnings)
+
+
+def _value_columns(row: list[Any]) -> list[int]:
+    """Where a row has numbers and times, even if they are stored as text."""
+    return [i for i, cell in enumerate(row) if not isinstance(cell, str) or layout.is_value(cell)]
+
+
+def _written(cell: Any, is_timed: bool) -> str:
+    """A cell as a CSV would have it. In a column that `is_timed`, a date alone is its midnight."""
     if isinstance(cell, float):
         return f"{cell:.15g}"
+    if type(cell) is dt.date and (is_timed or cell.year <= _DAY_ZERO.year + 1):
+        cell = dt.datetime.combine(cell, dt.time())
+    if isinstance(cell, dt.datetime) and cell.year <= _DAY_ZERO.year + 1:
+        cell = max(cell - _DAY_ZERO, cell - dt.datetime.combine(cell, dt.time()))
+    if isinstance(cell, dt.timedelta) and cell >= dt.timedelta(0):
+        minutes, ms = divmod(round(cell / dt.timedelta(milliseconds=1)), 60_000)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{ms / 1000:06.3f}"
     if isinstance(cell, dt.datetime | dt.time):
         return cell.isoformat(timespec="milliseconds")
     return str(cell)

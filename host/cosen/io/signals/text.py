@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import datetime as dt
+import itertools
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Protocol
@@ -16,10 +17,11 @@ import numpy as np
 from cosen.errors import InputError
 from cosen.io import waveform
 from cosen.io.input import Input
+from cosen.io.plausibility import clock as clock_check
 from cosen.io.signals import signal, text_rows
 from cosen.io.signals.signal import Channel, Samples, Signal
 from cosen.io.signals.text_clock import PER_SECOND, Pace, unit_of, unix_unit
-from cosen.io.text import headings, layout, numerals, timestamps, titles
+from cosen.io.text import headings, layout, numerals, row_kinds, timestamps, titles
 
 _ABOUT_BEATS = re.compile(r"(?<![a-z])(r-?r|ibi|nn|hr|bpm)(?![a-z])|interval|peak", re.IGNORECASE)
 #: No more columns than this are examined for a lead.
@@ -60,6 +62,13 @@ class _Column:
     @property
     def is_flat(self) -> bool:
         return len(np.unique(self.head)) <= 2
+
+    @property
+    def is_counter(self) -> bool:
+        """It numbers the samples or the packets, and starts again at some power of two."""
+        steps = np.diff(self.head[np.isfinite(self.head)])
+        steps = steps[steps != 0]
+        return len(steps) > 8 and np.median(steps) > 0 and np.mean(steps == np.median(steps)) > 0.85
 
     @cached_property
     def is_waveform(self) -> bool:
@@ -118,7 +127,8 @@ def _columns(form: layout.Layout, head: str) -> list[_Column]:
             is_sparse_clock = known >= 2 and (
                 headings.role(name) == "time" or (i == 0 and not name)
             )
-            if known > 0.3 * len(rows) or is_sparse_clock or signal.ECG_NAME.search(name):
+            is_lead = signal.ECG_NAME.search(name) and (known or not layout.is_word(example))
+            if known > 0.3 * len(rows) or is_sparse_clock or is_lead:
                 columns.append(_Column(i, name, np.clip(numbers, -1e50, 1e50), None, whole))
     return columns
 
@@ -131,6 +141,8 @@ def _holds_samples(lead: _Column, time: _Column | None, fs_hz: float | None) -> 
     if re.search("ecg|ekg", lead.name, re.IGNORECASE) or signal.voltage_unit(lead.name):
         return True
     if len(x) < 200:
+        return False
+    if time and len(time.head) == len(lead.head) and clock_check.follows(time.head, lead.head):
         return False
     pace = Pace.of(time.head) if time else None
     if time and pace and (time.unit or pace.period < 0.1):
@@ -148,8 +160,14 @@ def _choose(file: Input, leads: list[_Column]) -> tuple[_Column, tuple[str, ...]
         channel = at.index(int(str(channel))) + 1 if int(str(channel)) in at else 0
     chosen, warnings = signal.choose(names, channel)
     if warnings:
-        beating = (i for i, lead in enumerate(leads[:32]) if waveform.has_beats(lead.head))
-        chosen = next((i for i in beating if not signal.is_other(names[i])), chosen)
+        beating = (
+            i
+            for i, lead in enumerate(leads[:32])
+            if not lead.is_counter and waveform.has_beats(lead.head)
+        )
+        moving = (i for i, lead in enumerate(leads) if not (lead.is_counter or lead.is_flat))
+        candidates = itertools.chain(beating, moving)
+        chosen = next((i for i in candidates if not signal.is_other(names[i])), chosen)
         warnings = signal.guessed(names, chosen)
     elif channel is None and leads[chosen].is_flat:  # Such as "ECG status".
         named = (i for i, name in enumerate(names) if signal.ECG_NAME.search(name))
@@ -195,9 +213,15 @@ def open_table(file: Input, rows: Rows | None = None) -> Signal | None:
         if not re.search(r"\d", head):
             raise InputError("it holds no samples")
         form = layout.find(head)
+        if (selection := row_kinds.find(form, file.lead)) and selection.label:
+            if headings.same(selection.label, str(file.lead)):
+                file = replace(file, column=None, channel=None, insist=file.wants_signal)
+            head = selection.apply(head, form.sample[0][0])
+            form = layout.find(head)
         columns = _columns(form, head)
         times = sorted((c for c in columns if c.is_time), key=lambda c: (not c.unit, bool(c.clock)))
-        lead, warnings = _choose(file, [column for column in columns if not column.is_time])
+        leads = [column for column in columns if not column.is_time]
+        lead, warnings = _choose(file, leads)
     except InputError:
         if file.wants_signal:
             raise
@@ -208,6 +232,12 @@ def open_table(file: Input, rows: Rows | None = None) -> Signal | None:
         _check_not_split(form, lead)
     time, stated_hz = next(iter(times), None), titles.rate_hz(form.titles)
     stated_unit = signal.voltage_unit(f"{lead.name} {titles.unit(form.titles)}")
+    if "OpenBCI" in "".join(form.titles[:1]):
+        stated_unit = stated_unit or "uV"
+    if selection and selection.label and not signal.is_ecg(selection.label):
+        return None
+    if selection and not selection.label and selection.column != lead.index:
+        selection = None
     if not file.wants_signal:
         has_intervals = any(headings.role(c.name) in ("interval", "span") for c in columns)
         if (has_intervals and file.lead is None) or titles.time_unit(form.titles):
@@ -223,7 +253,7 @@ def open_table(file: Input, rows: Rows | None = None) -> Signal | None:
         if footer := text_rows.footer(file, form):
             warnings += (f"the text from {numerals.quoted(footer[0])} on is left out",)
         whole = {c.index for c in columns if c.whole}
-        rows = text_rows.Table(file.origin, form, clocks, whole, footer)
+        rows = text_rows.Table(file.origin, form, clocks, whole, footer, selection)
     pace = _pace(rows, time) if time else None
     shown_hz = pace.rate_hz(time.unit) if time and pace else None
     # A stated rate is exact, while a clock that has no unit or is coarse only hints at one.
@@ -241,22 +271,30 @@ def open_table(file: Input, rows: Rows | None = None) -> Signal | None:
             "--fs if it is an ECG (a pulse wave cannot be used), or --unit ms if they are intervals"
         )
     raw: Callable[[], Iterator[Samples]] = partial(_samples, rows, lead.index)
+    late_warnings: list[str] = []
     if time and pace:
+        timed = partial(pace.with_gaps, fs_hz=file.rate_hz(rate_hz), clock=time.clock)
         raw = partial(
-            _timed, rows, [lead.index, time.index], pace, file.rate_hz(rate_hz), time.clock
+            _timed, rows, [lead.index, time.index], partial(timed, warnings=late_warnings)
         )
     starts = [
         c.start(pace if c is time else None) for c in sorted(times, key=lambda c: not c.clock)
     ]
-    return file.signal(
+    names = [each.name or "unnamed" for each in leads]
+    idle = [i for i, each in enumerate(leads) if each.is_counter or each.is_flat]
+    found = file.signal(
         raw,
         format="table of ECG samples",
         channel=lead.name or "unnamed",
         fs_hz=rate_hz,
         unit=stated_unit,
         start=next(filter(None, starts), None) or titles.start(form.titles),
-        warnings=warnings,
+        warnings=(selection.warnings if selection else ()) + warnings,
+        channels=file.channels(
+            names, [each is lead for each in leads].index(True), open_table, idle
+        ),
     )
+    return replace(found, late_warnings=late_warnings)
 
 
 def _samples(rows: Rows, index: int) -> Iterator[Samples]:
@@ -264,9 +302,11 @@ def _samples(rows: Rows, index: int) -> Iterator[Samples]:
 
 
 def _timed(
-    rows: Rows, columns: list[int], pace: Pace, fs_hz: float, clock: timestamps.Clock | None
+    rows: Rows,
+    columns: list[int],
+    with_gaps: Callable[[Iterator[list[Samples]]], Iterator[Samples]],
 ) -> Iterator[Samples]:
-    return pace.with_gaps(rows.blocks(columns), fs_hz, clock)
+    return with_gaps(rows.blocks(columns))
 
 
 def _pace(rows: Rows, time: _Column) -> Pace | None:

@@ -20,6 +20,10 @@ PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _UNIX_S = (1e9, 4e9)
 #: Packets that come late have caught up within this many.
 _REACH = 8
+#: Time may step back by this much, and a wrong timestamp is made up for within it.
+_EARLY_S = 5
+#: A timestamp that is early by fewer samples is ordinary jitter.
+_JITTER_SAMPLES = 25
 
 
 def unit_of(heading: str) -> str | None:
@@ -102,27 +106,91 @@ class Pace:
                 yield tick, min(lost / self.period, 1e15)
 
     def with_gaps(
-        self, blocks: Iterator[list[Samples]], fs_hz: float, clock: Clock | None
+        self,
+        blocks: Iterator[list[Samples]],
+        fs_hz: float,
+        clock: Clock | None,
+        warnings: list[str] | None = None,
     ) -> Iterator[Samples]:
-        """The samples of (samples, times) blocks, with NaN for the time that the rows skip."""
-        # Rows are counted from the start of the block, so those of earlier ticks are negative.
-        earlier, earlier_rows, done = np.empty(0), np.empty(0, np.intp), 0
-        for samples, times in blocks:
-            times = np.concatenate((earlier, np.where(np.abs(times) < 1e100, times, np.nan)))
-            times = clock.unwrap(times) if clock else times
-            rows = np.concatenate((earlier_rows, np.arange(len(samples))))
-            ticks = _ticks(times, self.least)
-            times, rows = times[ticks], rows[ticks]
-            if np.any(back := np.diff(times) < -self.longest):
-                at = done + rows[np.argmax(back) + 1] + 1
-                raise InputError(f"time runs backwards at sample {at}")
-            given = 0
-            for tick, lost in self._gaps(times, rows) if len(rows) else ():
-                yield samples[given : rows[tick]]
-                yield from signal.missing(round(lost), fs_hz)
-                given = rows[tick]
-            yield samples[given:]
-            earlier, earlier_rows, done = times[-1:], rows[-1:] - len(samples), done + len(samples)
+        """The samples of (samples, times) blocks, with NaN for the time that the rows skip.
+
+        Args:
+            warnings: It gets a line if some timestamps are too early.
+        """
+        seen, done = (
+            np.empty((2, 0)),
+            0,
+        )  # The last rows that were given, and the count before them.
+        resumed = 0  # The row after the last that was passed over as a copy.
+        reach = round(_EARLY_S * fs_hz)
+        for block, held in _with_lookahead(blocks, reach):
+            rows = np.concatenate((seen, block), axis=1)
+            first, end = seen.shape[1], rows.shape[1] - held
+            samples, times = rows[0], clock.unwrap(rows[1].copy()) if clock else rows[1]
+            # Most blocks have a time on every row, and no step worth a closer look.
+            steps = np.diff(times)
+            is_even = len(steps) and steps.min() >= 0 and steps.max() <= self.longest
+            given = max(first, resumed - done)
+            for row, change in () if is_even else self._breaks(samples, times, reach, done):
+                if not first <= row < end:
+                    continue
+                yield samples[given:row]
+                yield from signal.missing(change, fs_hz)
+                given = max(given, row - min(change, 0))
+                if change <= 0 and warnings is not None and not warnings:
+                    warnings.append(
+                        f"time steps back, first at sample {done + row + 1}: rows are taken in the "
+                        "file's order, and those that are stored twice count once"
+                    )
+            yield samples[given:end]
+            kept, resumed = max(end - reach, 0), done + given
+            seen, done = rows[:, kept:end], done + kept
+
+    def _breaks(
+        self, samples: Samples, times: Samples, reach: int, done: int
+    ) -> list[tuple[int, int]]:
+        """The rows at which the clock breaks, in order, each with a count of samples.
+
+        The count is positive for lost samples, negative for rows that repeat earlier ones, and 0
+        where only the timestamps are wrong.
+        """
+        rows = _ticks(np.where(np.abs(times) < 1e100, times, np.nan), self.least)
+        if len(rows) < 2:
+            return []
+        times, found = times[rows], []
+        steps = np.diff(times)
+        errors = steps - np.diff(rows) * self.period
+        is_early = errors < -max(self.stride / 2, _JITTER_SAMPLES * self.period)
+        for at in np.flatnonzero(is_early | (steps < -self.longest)).tolist():
+            row, size = int(rows[at + 1]), -errors[at]
+            count = round(min(size / self.period, len(samples)))
+            # A stamp that is merely wrong is made up for by an equal step the other way.
+            low, high = np.searchsorted(rows[1:], (row - reach, row + reach))
+            is_equal = np.abs(errors[low:high] - size) < max(size / 4, self.stride / 2)
+            if len(others := low + np.flatnonzero(is_equal)):
+                other = others[np.abs(others - at).argmin()]
+                times[at + 1 :] += size
+                times[other + 1 :] -= size
+                errors[other] -= size
+                found += [(row, 0)] if steps[at] < -self.longest else []
+            elif count > reach and steps[at] < -self.longest:
+                raise InputError(f"time runs backwards at sample {done + row + 1}")
+            elif count and np.array_equal(samples[row : row + count], samples[row - count : row]):
+                found.append((row, -count))
+            elif steps[at] < -self.longest:
+                found.append((row, 0))
+        found += [(int(rows[tick]), round(lost)) for tick, lost in self._gaps(times, rows)]
+        return sorted(found)
+
+
+def _with_lookahead(blocks: Iterator[list[Samples]], reach: int) -> Iterator[tuple[Samples, int]]:
+    """Blocks as arrays of two rows, each with a count of last rows that begin the next one too."""
+    waiting = np.empty((2, 0))
+    for block in blocks:
+        joined = np.concatenate((waiting, block), axis=1)
+        waiting = joined[:, -reach:]
+        yield joined, waiting.shape[1]
+    yield waiting, 0
 
 
 def _ticks(times: Samples, least: float) -> NDArray[np.intp]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import io
 import re
-import warnings
 from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
@@ -15,7 +14,9 @@ from cosen.io import source
 from cosen.io.input import Input
 from cosen.io.signals.signal import Samples
 from cosen.io.text import layout, numerals, row_reader
+from cosen.io.text.row_kinds import Selection
 from cosen.io.text.timestamps import Clock
+from cosen.native import ffi, lib, pointer
 
 #: A day at 1000 Hz is 3 GiB with a timestamp on each row. The limit bounds time, not memory.
 MAX_BYTES = 16 << 30
@@ -104,7 +105,8 @@ class Table:
     """Reads the wanted columns.
 
     A column in `clocks` holds timestamps, which become ms. In one in `whole`, a point or a comma
-    before three digits marks thousands. The lines of `footer` are left out.
+    before three digits marks thousands. The lines of `footer` are left out, and so are the rows
+    that `selection` does not take.
     """
 
     def __init__(
@@ -114,9 +116,10 @@ class Table:
         clocks: dict[int, Clock],
         whole: set[int],
         footer: Sequence[str] = (),
+        selection: Selection | None = None,
     ) -> None:
         self._origin, self._form, self._clocks, self._whole = origin, form, clocks, whole
-        self._footer = set(footer)
+        self._footer, self._selection = set(footer), selection
 
     def column(self, index: int) -> Iterator[Samples]:
         """The blocks of one column."""
@@ -125,38 +128,41 @@ class Table:
     def blocks(self, columns: list[int]) -> Iterator[list[Samples]]:
         line, first_row = 1, self._form.sample[0][0]
         for piece in pieces(self._origin):
-            lines = piece.split("\n")
-            skipped = min(max(first_row - line, 0), len(lines))
-            rows = lines[skipped:]
-            block = self._quickly(rows, columns) or self._with_care(rows, columns, line + skipped)
-            line += len(lines)
+            skipped, count = max(first_row - line, 0), piece.count("\n") + 1
+            rows = "".join(piece.split("\n", skipped)[skipped:]) if skipped else piece
+            rows = self._selection.apply(rows) if self._selection else rows
+            block = self._quickly(rows, count, columns)
+            block = block or self._with_care(rows.split("\n"), columns, line + skipped)
+            line += count
             if len(block[0]):
-                yield [np.where(np.isinf(column), np.nan, column) for column in block]
+                yield block
 
-    def _quickly(self, lines: list[str], columns: list[int]) -> list[Samples] | None:
-        """Plain numbers in every wanted cell, or None."""
-        delimiter = self._form.delimiter
-        if any(column in self._clocks for column in columns):
+    def _quickly(self, text: str, lines: int, columns: list[int]) -> list[Samples] | None:
+        """The columns if every wanted cell is plain, or else None."""
+        if "\0" in text:
             return None
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about a piece with no rows
-                table = np.loadtxt(
-                    lines,
-                    delimiter=None if delimiter == layout.SPACES else delimiter,
-                    usecols=columns,
-                    comments=None,
-                    quotechar='"',
-                    ndmin=2,
-                )
-        except ValueError:
+        wanted, kinds = sorted(set(columns)), np.zeros(max(columns) + 1, np.uint8)
+        kinds[wanted] = [self._kind(column) for column in wanted]
+        table = np.empty((len(wanted), lines))
+        count = lib.batch_columns(
+            text.encode(),
+            self._form.delimiter.encode(),
+            pointer(kinds),
+            len(kinds),
+            ffi.from_buffer("double[]", table),
+            lines,
+        )
+        if count < 0:
             return None
-        counts = table[:, [column in self._whole for column in columns]]
-        if np.any(counts > np.floor(counts)):
-            return None
-        # A comment row can hold numbers in the wanted cells, and a stray quote swallows rows.
-        complete = len(table) == len(lines) - lines.count("")
-        return list(table.T) if complete and "#" not in "".join(lines) else None
+        found = dict(zip(wanted, table[:, :count], strict=True))
+        for column in self._clocks.keys() & found:
+            found[column] += self._clocks[column].zone_ms * self._clocks[column].is_dated
+        return [found[column] for column in columns]
+
+    def _kind(self, column: int) -> int:
+        if clock := self._clocks.get(column):
+            return int(lib.BATCH_CELL_DATE_TIME if clock.is_dated else lib.BATCH_CELL_TIME)
+        return int(lib.BATCH_CELL_WHOLE if column in self._whole else lib.BATCH_CELL_NUMBER)
 
     def _with_care(self, lines: list[str], columns: list[int], first_line: int) -> list[Samples]:
         if len(self._form.names) == 1:
@@ -179,4 +185,4 @@ class Table:
                 block.append(clock.parse(texts) if clock else values(texts))
             except numerals.BadCell as error:
                 raise InputError(f"line {rows[error.index][0]}: {error}") from error
-        return block
+        return [np.where(np.isinf(column), np.nan, column) for column in block]

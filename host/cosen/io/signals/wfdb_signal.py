@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import datetime as dt
+import shutil
+import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -14,7 +17,7 @@ import numpy as np
 from cosen.errors import InputError, require
 from cosen.io.input import Input, explained
 from cosen.io.signals import signal
-from cosen.io.signals.signal import BLOCK, Channel, Samples, Signal
+from cosen.io.signals.signal import BLOCK, Channel, Channels, Samples, Signal
 from cosen.io.wfdb import record as wfdb_record
 
 #: wfdb takes memory by these numbers before it looks at the file. Real ones are in the tens.
@@ -57,6 +60,8 @@ def open_record(record: Path, channel: Channel, unit: str | None, fs_hz: float |
     ]
     per_frame = lead.samps_per_frame[index] or 1
     rate_hz = header.fs * per_frame
+    if clock.unread_date:
+        warnings += (f"the header's date, {clock.unread_date!r}, is no whole date and is ignored",)
     dated = dt.datetime.combine(clock.date, clock.time) if clock.date and clock.time else None
     found = Input(b"", wfdb_record.sibling(record, "hea"), unit=unit, fs_hz=fs_hz).signal(
         partial(_samples, segments, per_frame, fs_hz or rate_hz),
@@ -66,14 +71,50 @@ def open_record(record: Path, channel: Channel, unit: str | None, fs_hz: float |
         unit=signal.voltage_unit(lead.units[index] or ""),
         start=dated or clock.time,
         warnings=warnings,
+        channels=Channels(
+            tuple(names),
+            index,
+            channel is not None,
+            partial(open_record, record, unit=unit, fs_hz=fs_hz),
+        ),
     )
     return replace(found, name=record.name)
 
 
 def _header(record: Path) -> Any:
     wfdb = require("wfdb", extra="formats")
-    with explained(f"{record.name}.hea cannot be read as a header of signals"):
-        return wfdb.rdheader(str(record))
+    with (
+        explained(f"{record.name}.hea cannot be read as a header of signals"),
+        _tidied(record) as tidy,
+    ):
+        return wfdb.rdheader(str(tidy))
+
+
+@contextmanager
+def _tidied(record: Path) -> Iterator[Path]:
+    """The record, or a copy of it with a header that the wfdb package accepts.
+
+    WFDB itself takes a length of 0 as unstated, and passes over a date that it cannot read.
+    """
+    clock, path = wfdb_record.read_header(record), wfdb_record.sibling(record, "hea")
+    lines = path.read_text("latin-1").splitlines() if path else []
+    first, *rest = [line.split() for line in lines if line.strip()[:1] not in ("", "#")] or [[]]
+    is_read = [clock.length, clock.time, clock.date][: max(len(first) - 3, 0)]
+    if all(field is not None for field in is_read):
+        yield record
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        header = [first[: 4 if clock.length else 3], *rest]
+        Path(folder, f"{record.name}.hea").write_text(
+            "".join(" ".join(fields) + "\n" for fields in header), "latin-1"
+        )
+        for name in {fields[0] for fields in rest} - {f"{record.name}.hea"}:
+            if Path(name).name == name and (file := record.parent / name).is_file():
+                try:
+                    Path(folder, name).symlink_to(file)
+                except OSError:  # Windows lets few users make links.
+                    shutil.copy(file, folder)
+        yield Path(folder, record.name)
 
 
 def _signals(record: Path) -> Any:
@@ -115,9 +156,12 @@ def _samples(segments: list[_Segment], per_frame: int, fs_hz: float) -> Iterator
         length = segment.frames if segment.is_seekable else None
         step = max(BLOCK * 4 // segment.frame_size, 1)
         for first in range(0, length or 1, step):
-            with explained("its signal file is shorter than the header says, or damaged"):
+            with (
+                explained("its signal file is shorter than the header says, or damaged"),
+                _tidied(segment.record) as record,
+            ):
                 part = wfdb.rdrecord(
-                    str(segment.record),
+                    str(record),
                     sampfrom=first,
                     sampto=min(first + step, length) if length else None,
                     channels=[segment.index],

@@ -167,7 +167,8 @@ def _unpacked(layout: Layout) -> Layout:
     return replace(layout, names=names, filled=filled, sample=sample, packed=packed)
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells of one line."""
     if delimiter == SPACES:
         return line.partition(" #")[0].split()
     return next(csv.reader([line.replace("\0", "?")], delimiter=delimiter, skipinitialspace=True))
@@ -180,7 +181,7 @@ def _delimiter(head: list[str]) -> str:
     body, whole = "\n".join(numeric), "\n".join(head)
 
     def stray(delimiter: str) -> int:
-        cells = (cell for line in numeric for cell in _split(line, delimiter))
+        cells = (cell for line in numeric for cell in split(line, delimiter))
         return sum(sum(map(str.isdigit, cell)) for cell in cells if not is_value(cell))
 
     best = min(";\t|,", key=lambda mark: (stray(mark), mark not in body, mark not in whole))
@@ -272,7 +273,7 @@ def _headings(
     for line in [line for line in reversed(titles) if re.search(r"[^\W\d_]", line)][:5]:
         comment = COMMENT.match(line)
         bare = line.lstrip("#%/ ") if comment and not line.startswith(f"#{delimiter}") else line
-        cells = [cell.strip() for cell in _split(bare, delimiter)]
+        cells = [cell.strip() for cell in split(bare, delimiter)]
         if delimiter == SPACES:
             spellings = (
                 re.split(r"\s{2,}|\t", bare.strip()),

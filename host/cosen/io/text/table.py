@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from cosen.errors import InputError
 from cosen.io import source, timing, waveform
+from cosen.io.plausibility import clock as clock_check
 from cosen.io.recording import AF_RHYTHM, Labels, Recording
 from cosen.io.text import columns, headings, packets, row_reader, titles
 from cosen.io.text import layout as layouts
@@ -30,6 +31,14 @@ _APPS = {
 #: The ms in one step of a numeric clock: ns, us, ms, s, minutes, hours, a spreadsheet's days.
 _CLOCK_STEPS_MS = (1e-6, 1e-3, 1, 1000, 60_000, 3_600_000, DAY_MS)
 _SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
+#: No heart beats this slowly throughout.
+_LONGEST_USUAL_S = 10
+#: A clock that runs at less than this share of the intervals' pace did not time them.
+_DOWNLOAD_PACE = 0.05
+
+
+class IsWaveform(InputError):
+    """The column holds the samples of a signal, which its first rows did not show."""
 
 
 def read(
@@ -237,21 +246,19 @@ class _Table:
         self._drop_empty_cells(clocks)
         values = self.arrays[chosen]
         is_vouched_for = chosen.role in ("interval", "span") or self.unit in timing.MS_PER_UNIT
-        if not is_vouched_for and waveform.is_waveform(values):
-            raise InputError(
-                "its values trace a waveform, like the samples of an ECG and unlike intervals: for "
-                "an ECG give one sample a row and --fs, and for intervals give --unit ms"
-            )
+        if not is_vouched_for:
+            self._check_not_samples(values, clocks)
         timing.check_positive(values)
         unit, ms_per_unit = self._settle_unit(values)
         values *= ms_per_unit
         intervals_ms = timing.whole_ms(values)
+        intervals_ms = self._reconciled(clocks, intervals_ms)
         self._note_strays(intervals_ms)
         for blocker in blockers:
             if blocked := np.count_nonzero(self.arrays[blocker] > 0):
                 self.warnings.append(
-                    f"the sensor flagged {blocked} of {len(values)} intervals as disturbed by "
-                    "movement (blocker): they are kept, and can look like AF"
+                    f"the sensor flagged {blocked} of {len(intervals_ms)} intervals as disturbed "
+                    "by movement (blocker): they are kept, and can look like AF"
                 )
 
         start, noisy, rhythm = None, None, self._rhythm()
@@ -272,6 +279,72 @@ class _Table:
             rhythm_labels=rhythm,
             noisy=noisy,
         )
+
+    def _check_not_samples(self, values: NDArray[np.float64], clocks: list[Column]) -> None:
+        """Slow, deep breathing makes intervals look like a waveform, but they follow the clock."""
+        if any(clock_check.follows(self.arrays[column], values) for column in clocks):
+            return
+        # With a sampling rate, a converter's counts could pass for very long intervals.
+        is_endless = self.fs_hz and np.median(values) > _LONGEST_USUAL_S * self.fs_hz
+        if waveform.is_waveform(values) or (is_endless and len(values) > (self.fs_hz or 0)):
+            advice = "" if self.fs_hz else " and --fs"
+            raise IsWaveform(
+                "its values trace a waveform, like the samples of an ECG and unlike intervals: for "
+                f"an ECG give one sample a row{advice}, and for intervals give --unit ms"
+            )
+
+    def _reconciled(
+        self, clocks: list[Column], intervals_ms: NDArray[np.int64]
+    ) -> NDArray[np.int64]:
+        """The intervals without rows that are copies. It refuses more than the clock can hold."""
+        usable: dict[str, NDArray[np.float64] | None] = {
+            f"the times in column {self.layout.label(column.index)}": clock_ms
+            for column in clocks
+            if (clock_ms := self._clock_ms(column, intervals_ms)) is not None
+        }
+        refusals = []
+        for name, times_ms in (usable or {"": None}).items():
+            try:
+                kept, warnings = clock_check.reconciled(intervals_ms, times_ms, name)
+            except InputError as error:
+                refusals.append(error)
+                continue
+            self.warnings += warnings
+            self._keep(kept)
+            return intervals_ms[kept]
+        if self.unit in timing.MS_PER_UNIT:  # The user vouches for the values, and gets a warning.
+            return intervals_ms
+        raise refusals[0]
+
+    def _clock_ms(
+        self, column: Column, intervals_ms: NDArray[np.int64]
+    ) -> NDArray[np.float64] | None:
+        """A column's times, if they say when each row was recorded and their unit can be told."""
+        clock = self._filled(column)
+        if clock is None or not (pace := timing.pace(clock, intervals_ms)) > 0:
+            return None
+        unit = "ms" if column.is_stamp else headings.unit(self.layout.names[column.index])
+        fitting = [step for step in _CLOCK_STEPS_MS if 0.85 < pace * step < 1.4]
+        if unit in timing.MS_PER_UNIT:
+            step_ms = timing.MS_PER_UNIT[unit]
+        elif fitting:
+            step_ms = fitting[0]
+        elif unit or clock_check.follows(clock, intervals_ms.astype(np.float64)):
+            return None  # It counts samples, or some other unit.
+        elif np.all(np.diff(clock) == 1):
+            return None  # It numbers the rows.
+        else:
+            step_ms = min(_CLOCK_STEPS_MS[:4], key=lambda step: abs(np.log(pace * step)))
+        # A logger may stamp the rows as it downloads them.
+        is_download = self.chosen.role == "interval" and pace * step_ms < _DOWNLOAD_PACE
+        return None if is_download else clock * step_ms
+
+    def _filled(self, column: Column) -> NDArray[np.float64] | None:
+        """A clock with each empty cell continuing the one above; None if all are empty."""
+        known = ~np.isnan(self.arrays[column])
+        if not known.any():
+            return None
+        return self.arrays[column][np.maximum(_latest(known), known.argmax())]
 
     def _drop_empty_cells(self, clocks: list[Column]) -> None:
         """The first or last beat may have no interval. Elsewhere only a clock can bridge one."""
@@ -303,10 +376,8 @@ class _Table:
     ) -> tuple[timing.Dropouts, dt.datetime | dt.time | None] | None:
         """What the first clock that keeps pace with the intervals shows, and the start by it."""
         for column in clocks:
-            known = ~np.isnan(self.arrays[column])
-            if not known.any():
+            if (clock := self._filled(column)) is None:
                 continue
-            clock = self.arrays[column][np.maximum(_latest(known), known.argmax())]
             pace, label = timing.pace(clock, intervals_ms), self.layout.label(column.index)
             if pace < 0:
                 raise InputError(f"column {label} runs backwards: sort the rows oldest first")

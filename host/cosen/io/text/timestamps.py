@@ -24,10 +24,11 @@ DATE = re.compile(_DATE, re.IGNORECASE)
 STAMP = re.compile(
     rf"\[?(?:(?P<date>{_DATE})(?:T|,? +|_))?"
     r"(?P<a>\d{1,4}):(?P<b>[0-5]\d)(?::(?P<c>[0-5]\d|60))?(?P<fraction>[.,]\d+|:\d{3})?"
-    r" ?(?P<half>[AP]M)? ?(?P<zone>Z|UTC|GMT|[-+][01]\d(?::?[0-5]\d)?)?\]?",
+    r" ?(?P<half>[AP]M)? ?(?P<zone>Z|UTC|GMT|[-+][01]\d(?::?[0-5]\d)?|[-+]\d:[0-5]\d)?\]?",
     re.IGNORECASE,
 )
 _ISO = re.compile(r"(?:\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,6})?\n)+")
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)?(\.\d+)?([-+]\d{4})?")
 _DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%d %b %Y", "%d %b %y",
                "%b %d %Y")  # fmt: skip
 
@@ -49,6 +50,16 @@ class Clock:
         self._zone_ms = _zone_ms(match["zone"])
         self._minutes_first = not match["c"] and not match["date"] and not match["half"]
         self._elapsed = self._minutes_first or (not match["date"] and _time_ms(match) < 10_000)
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether the times count from 1970, and not from midnight."""
+        return self._dated
+
+    @property
+    def zone_ms(self) -> int:
+        """How far the first timestamp's zone, in which all are given, is ahead of UTC."""
+        return self._zone_ms or 0
 
     def parse(self, cells: Sequence[str]) -> NDArray[np.float64]:
         """The ms of each cell, NaN for an empty one. Raises BadCell."""
@@ -104,6 +115,16 @@ def moment(stamp: str) -> dt.datetime | dt.time | None:
         return None
 
 
+def compact(stamp: str) -> dt.datetime | None:
+    """The clock that HL7 and DICOM write as "20260105080000.000+0100"; None if it is none."""
+    match = _COMPACT.fullmatch(stamp.strip())
+    if match is None:
+        return None
+    year, month, day, hour, minute, second, fraction, zone = match.groups("")
+    found = moment(f"{year}-{month}-{day} {hour}:{minute}:{second or '00'}{fraction}{zone}")
+    return found if isinstance(found, dt.datetime) else None
+
+
 def _time_ms(match: re.Match[str], minutes_first: bool = False) -> float:
     a, b = int(match["a"]), int(match["b"])
     if match["half"]:
@@ -118,7 +139,8 @@ def _time_ms(match: re.Match[str], minutes_first: bool = False) -> float:
 def _zone_ms(zone: str | None) -> int | None:
     if zone is None:
         return None
-    digits = re.sub(r"\D", "", zone).ljust(4, "0")
+    digits = re.sub(r"\D", "", zone)
+    digits = digits.rjust(4, "0") if ":" in zone else digits.ljust(4, "0")
     return (-1 if zone[0] == "-" else 1) * (int(digits[:2]) * 60 + int(digits[2:])) * 60_000
 
 

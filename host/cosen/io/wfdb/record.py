@@ -40,6 +40,7 @@ class Header:
     time: dt.time | None = None
     date: dt.date | None = None
     length: int | None = None  # in samples
+    unread_date: str = ""  # what stands in place of a date, such as a year alone
 
 
 def sibling(record: Path, extension: str) -> Path | None:
@@ -82,6 +83,7 @@ def read_header(record: Path) -> Header:
         clock.time() if clock else None,
         day.date() if day and 1800 < day.year < 3000 else None,
         int(length) or None if re.fullmatch("[0-9]{1,15}", length) else None,
+        date[:20] if day is None and date.strip("0/") else "",
     )
 
 
@@ -138,6 +140,9 @@ def read(record: Path, *, annotator: str | None = None, fs_hz: float | None = No
         keep = np.concatenate(([True], steps_ms > 0))
         warnings.append(f"beats marked twice at one time count once ({np.sum(~keep)} of them)")
         exact_ms, codes, steps_ms = exact_ms[keep], codes[keep], steps_ms[keep[1:]]
+
+    if (typical_ms := np.median(steps_ms[:1000])) < 150:
+        warnings.append(f"it begins at {60_000 / typical_ms:.0f} bpm, beyond a human heart")
 
     marks = _marks(rhythms, fs_hz or rhythms.fs_hz or header.fs_hz or rate_hz) if rhythms else None
     first_beat_ms = round(exact_ms[0])

@@ -157,3 +157,59 @@ def test_holter12_on_the_public_test_sets(evaluate, data):
     assert (afdb["sensitivity"], afdb["specificity"]) == pytest.approx((0.930, 0.940), abs=0.001)
     assert afdb["episodes"][0]["reference"] == 299
     assert nsrdb["specificity"] == pytest.approx(0.891, abs=0.001)
+
+
+def jumpy(recording):
+    """AF wherever an interval differs from the one before."""
+    return np.diff(recording.intervals_ms.astype(int), prepend=800) != 0
+
+
+def test_a_python_detector_is_scored_beside_the_built_in_one(ward):
+    never = lambda recording: af.Verdicts(np.zeros(len(recording.intervals_ms), bool))  # noqa: E731
+    found = af.compare({"jumpy": jumpy, "never": never}, ward, built_in="holter12")
+    ours, mine, silent = found["af"]
+    assert [ours["detector"], mine["detector"], ours["less_the_first"]] == [
+        "holter12",
+        "jumpy",
+        None,
+    ]
+    assert mine["sensitivity"] == pytest.approx(100 / 110, abs=0.002)
+    assert silent["less_the_first"]["sensitivity"] == pytest.approx(-ours["sensitivity"])
+    low, high = silent["less_the_first"]["sensitivity_interval"]
+    assert low < -ours["sensitivity"] < high
+    gross = mine["ec57"]["af"]["gross"]
+    assert [gross[key] for key in ("reference", "detected", "confirmed")] == [3, 3, 2]
+    assert "ward: AF, jumpy" in af.describe(found)
+
+
+def test_the_ec57_table_of_a_detector_is_that_of_the_ec57_command(cosen, ward):
+    same = "--set", "detector=holter12", "--json"
+    (standard,) = json.loads(cosen("evaluate", "ec57", ward, *same)[1])["sets"]
+    ours, _ = json.loads(cosen("evaluate", ward, "--python", f"{__file__}:jumpy", *same)[1])["af"]
+    assert ours["ec57"]["af"]["gross"] == pytest.approx(standard["tables"]["af"]["gross"], rel=1e-4)
+
+
+def test_an_error_in_a_python_detector_reaches_its_author(ward):
+    with pytest.raises(ZeroDivisionError):
+        af.compare(lambda recording: 1 / 0, ward)
+    with pytest.raises(InputError, match="the detector gave 1 results"):
+        af.compare(lambda recording: [True], ward)
+
+
+def test_programmings_of_the_veto_are_compared_on_a_labelled_folder(cosen, tmp_path):
+    ragged_vt = [270, 315, 270, 315, 310, 270]
+    for name in "abc":
+        labelled(tmp_path / "lab", name, (STEADY, 10, "N"), (ragged_vt, 8, "VT"), (STEADY, 2, "N"))
+    labelled(tmp_path / "lab", "unlabelled", (STEADY, 10, None))
+    words = "evaluate", "veto", tmp_path / "lab", "--versus", "rule=stability"
+    status, out, err = cosen(*words, "--json")
+    assert (status, "unlabelled is left out: it has no rhythm labels" in err) == (2, True)
+    rows = json.loads(out)["comparisons"][0]["rows"]
+    assert list(rows) == ["withheld", "going_on", "device_going_on"]
+    assert [rows["withheld"][key] for key in ("cases", "first", "other")] == [3, 0, 3]
+    assert rows["withheld"]["disagreements"][0] == {
+        "case": "lab/a@120#1", "fails_in": "other", "first": "let through", "other": "withheld",
+    }  # fmt: skip
+    assert rows["device_going_on"]["first"] == 0
+    assert "+100.0" in cosen(*words, "--plot", tmp_path / "veto.svg")[1]
+    assert "rule=stability" in (tmp_path / "veto.svg").read_text()

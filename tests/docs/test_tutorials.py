@@ -64,6 +64,13 @@ def test_the_device_in_renode(clone, renode, monkeypatch):
     assert "shock" in (clone / "log.html").read_text().lower()
 
 
+def test_your_own_device_in_a_trial(clone, renode, tool, monkeypatch):
+    tool("make")
+    monkeypatch.setenv("PATH", os.path.dirname(sys.executable), prepend=os.pathsep)
+    follow("own-device.md", clone)
+    assert (clone / "examples/rate_only/firmware.elf").is_file()
+
+
 def test_the_commands_for_a_board_parse():
     (text,) = (text for kind, text in blocks("device.md") if kind == "console")
     project = configparser.ConfigParser(interpolation=None)

@@ -153,7 +153,7 @@ def compare(
         causes = "".join(f"; {name}: {why}" for name, why in list(unusable.items())[:1])
         raise InputError(f"these recordings hold no labelled VT, VF or fast AF{causes}")
     rows = {key: (protocol, _by_the_veto) for key, protocol in found.items()}
-    for key, title in (("going_on", "VT/VF going on, not treated"), ("af", "Fast AF treated")):
+    for key, title in (("going_on", "VT/VF of any rate not treated"), ("af", "fast AF treated")):
         if key in found:
             rows[f"device_{key}"] = (
                 replace(found[key], title=f"Whole device: {title}"),

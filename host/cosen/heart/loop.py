@@ -59,7 +59,7 @@ class Device:
         self, settings: dict[str, Any], leading_gap: bool = False, nv_per_count: int = 1000
     ) -> None:
         self.now_ms = 0  # the time of the next sample
-        self._settings, self._from_first_sample = settings, leading_gap
+        self._settings, self.leading_gap = settings, leading_gap
         self._pipeline = Pipeline(
             settings, 1000 // SAMPLE_MS, paces=True, nv_per_count=nv_per_count
         )
@@ -86,7 +86,7 @@ class Device:
     def finish(self, heart: Heart) -> Run:
         self._pipeline.finish()
         trace, counts = self._pipeline.trace(), np.concatenate(self._seen_uv)
-        if self._from_first_sample:
+        if self.leading_gap:
             trace["lead_in"] = trace["lead_in"][:0]
         seen_uv = np.where(
             counts == NO_SAMPLE, MISSING, (counts * self._uv_per_count).clip(-32767, 32767)

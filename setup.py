@@ -15,7 +15,8 @@ class BuildWithFirmware(build_py):
             shutil.rmtree(shipped, ignore_errors=True)
             ignore = shutil.ignore_patterns("__pycache__", ".pio")
             shutil.copytree("firmware", shipped / "firmware", ignore=ignore)
-            shutil.copy("platformio.ini", shipped)
+            for name in ("platformio.ini", "LICENSE"):
+                shutil.copy(name, shipped)
 
 
 setup(

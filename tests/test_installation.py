@@ -61,4 +61,6 @@ def test_it_works_away_from_the_checkout(requirement, board, tool, tmp_path):
     assert "<svg" in (home / "rr.html").read_text(encoding="utf-8")
     assert " 0 mismatches" in run(cosen, "demo", **away)
     assert " 0 mismatches" in run(cosen, "demo", "--on", "qemu", "--board", board, **away)
+    run(cosen, "conformance", "selftest", "--small", **away)
+    assert "PASSED" in run("sh", "-c", "cd selftest && cc -std=c99 *.c && ./a.out", **away)
     assert len(list(home.glob(f"cache/cosen/*/.pio/build/{board}/firmware.elf"))) == 1

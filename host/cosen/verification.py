@@ -1,16 +1,21 @@
 """A target's rows against the reference's, with no tolerance."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cosen.analysis import Analysis, analyze, detector_settings
-from cosen.ecg.chain import SensedRecording, first_counts
+from cosen import icd
+from cosen.analysis import Analysis, Label, analyze, detector_settings
+from cosen.ecg.chain import SensedRecording, first_counts, from_signal
+from cosen.errors import InputError
+from cosen.io import Recording, data_folder, signals
 from cosen.methods.windows import Profile
-from cosen.reading import Source, opened, stream_in
+from cosen.reading import Source, opened, read, stream_in
 from cosen.targets import Progress, Target
 from cosen.targets.native import NativeTarget
 
@@ -39,6 +44,45 @@ class Verification:
     def intervals(self) -> int:
         return self.analysis.intervals
 
+    @property
+    def not_exercised(self) -> list[str]:
+        """The parts of the library of which this run says nothing."""
+        trace, detector = self.analysis.trace, self.analysis.settings["detector"]
+        events = {event.kind for event in icd.events(trace, self.analysis.settings["rule"])}
+        reached = {
+            "ECG sensing": self.rows.get("lead"),
+            "the waveform's discriminators": trace["sensed"]["evidence"].any(),
+            "COSEn": len(trace["icd9"]),
+            "a verdict of AF": (trace["labels"]["label"] == Label.AF).any(),
+            "AF episodes": len(trace["episode"]),
+            "the close of an hour": len(trace["hour"]) > 1,
+            "pauses and runs": len(trace["finding"]),
+            "alerts": len(trace["alert"]),
+            "the entropy trend": len(trace["trend"]),
+            "ICD detection": "detect" in events,
+            "withholding therapy": "veto" in events,
+            "shocks": "shock" in events,
+            "antitachycardia pacing": "burst" in events,
+            "the timing of pacing pulses": len(trace["pulse"]),
+        }
+        parts = [part for part, count in reached.items() if not count]
+        return [*parts, f"AF detectors other than {detector}"]
+
+
+def read_signal_first(path: str | os.PathLike[str], **reading: Any) -> Recording:
+    """`cosen.read`, but a WFDB record gives its ECG, unless its annotations are asked for."""
+    record = data_folder.locate(Path(path))
+    record = record.with_suffix("") if record.suffix == ".hea" else record
+    if record.is_file() or any(v is not None for k, v in reading.items() if k != "fs_hz"):
+        return read(path, **reading)
+    try:
+        signal = signals.of_record(record, reading.get("fs_hz"))
+        if signal:
+            return from_signal(signal)
+    except (InputError, OSError) as error:
+        raise InputError(f"{path}: {error}; --annotator takes its annotated beats") from error
+    return read(path, **reading)
+
 
 def verify(
     source: Source,
@@ -51,7 +95,8 @@ def verify(
 ) -> Verification:
     """Compare every window, label, hour, episode and counter. The arguments are `analyze`'s.
 
-    Of an ECG, the target also senses the first 5 minutes itself: those rows are called "lead".
+    Of an ECG, the target also senses the first 5 minutes itself: those rows are called "lead". The
+    path of a WFDB record stands for its ECG, if it has one.
 
     >>> verify([800, 640, 910, 700] * 30).mismatches
     0
@@ -59,6 +104,7 @@ def verify(
     from cosen import reference  # late: most commands never need it
     from cosen.reference import lead
 
+    source = read_signal_first(source) if isinstance(source, str | os.PathLike) else source
     source = opened(source, detector_settings(detector) | settings if noisy is None else None)
     settings = {"trace": 1} | settings
     analysis = analyze(source, detector, target=target, noisy=noisy, progress=progress, **settings)

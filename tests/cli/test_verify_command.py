@@ -5,6 +5,7 @@ import sys
 
 import pytest
 from cosen import reference
+from cosen.native import build
 
 
 @pytest.fixture
@@ -69,3 +70,24 @@ def test_a_missing_emulator_gets_one_line(recording, tmp_path):
 
 def test_a_misspelt_command_gets_the_nearest(cosen):
     assert cosen("analyse") == (2, "", "cosen: error: there is no command 'analyse': try analyze\n")
+
+
+def test_a_records_signal_comes_before_its_annotations(cosen, data):
+    record = data("cudb") / "cu01"
+    sensed = json.loads(cosen("verify", record, "--json")[1])
+    assert (sensed["mismatches"], sensed["rows"]["lead"] > 0, sensed["rows"]["icd"] > 0) == (
+        0,
+        1,
+        1,
+    )
+    assert {"ECG sensing", "shocks"}.isdisjoint(sensed["not_exercised"])
+    for choice in ([record, "--annotator", "atr"], [record.with_suffix(".atr")]):
+        annotated = json.loads(cosen("verify", *choice, "--json")[1])
+        assert {"ECG sensing", "shocks"} <= set(annotated["not_exercised"])
+
+
+def test_it_names_the_build_and_what_was_not_exercised(cosen, recording):
+    out = cosen("verify", recording)[1]
+    assert f"+{build.digest()}\n" in out
+    [line] = [line for line in out.splitlines() if "not exercised:" in line]
+    assert ("ECG sensing" in line, "ICD detection" in line, "COSEn" in line) == (True, True, False)

@@ -1,6 +1,7 @@
 """Builds the application with one board's drivers into firmware.elf, .bin and .hex."""
 
 import importlib
+import hashlib
 import os
 import shlex
 import shutil
@@ -65,6 +66,20 @@ def renode(source, **_):
         return subprocess.call(command, env={**os.environ, "TMPDIR": scratch})
 
 
+def with_build_suffix(env, node):
+    """Gives the banner a digest of the sources, the compiler and its flags. Paths are left out, so
+    that the same build has the same digest anywhere."""
+    version = subprocess.check_output([env["CC"], "-dumpversion"], text=True)
+    flags = env.subst("$CFLAGS $CCFLAGS $_CPPDEFFLAGS")
+    digest = hashlib.sha256(f"{board.id} {version} {flags}".encode())
+    for folder in (boards, boards.with_name("lib"), Path(env.subst("$PROJECT_SRC_DIR"))):
+        for file in sorted(folder.rglob("*")):
+            if file.suffix in (".c", ".h", ".ld"):
+                digest.update(file.name.encode() + file.read_bytes())
+    suffix = ("BUILD_SUFFIX", env.StringifyMacro(f"+{digest.hexdigest()[:8]}"))
+    return env.Object(node, CPPDEFINES=[*env["CPPDEFINES"], suffix])
+
+
 need("arm-none-eabi-gcc", "install it (Debian: gcc-arm-none-eabi and libnewlib-arm-none-eabi)")
 machine = ["-mthumb", f"-mcpu={board.get('build.cpu')}", "-mfloat-abi=soft"]
 env.Replace(
@@ -91,6 +106,7 @@ env.Append(
     LIBPATH=[str(boards / "common")],
     LINKFLAGS=[*machine, "-nostartfiles", "--specs=nano.specs", "-Wl,--gc-sections"],
 )
+env.AddBuildMiddleware(with_build_suffix, "*commands?commands.c")
 env.BuildSources("$BUILD_DIR/common", str(boards / "common"))
 if family := board.get("build.family", ""):
     env.BuildSources("$BUILD_DIR/family", str(boards / family))

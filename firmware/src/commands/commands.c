@@ -20,10 +20,16 @@ static void print_layouts(bool typed)
     }
 }
 
+/* The platform's builder defines it. It is part of the version's word, since hosts of earlier
+ * releases accept no other word in this line. */
+#ifndef BUILD_SUFFIX
+#define BUILD_SUFFIX ""
+#endif
+
 static void print_version(bool typed)
 {
     (void)typed;
-    reply_text("cosen " COSEN_VERSION " protocol ");
+    reply_text("cosen " COSEN_VERSION BUILD_SUFFIX " protocol ");
     reply_number(PROTOCOL_VERSION);
     reply_text(" board ");
     reply_text(board_name());

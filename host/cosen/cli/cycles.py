@@ -13,6 +13,7 @@ from cosen.cycles import budgets, power, saved, tables
 from cosen.cycles.report import DEFAULT_ROUNDS, measure
 from cosen.errors import InputError, TargetError
 from cosen.heart import synthetic
+from cosen.targets.arm.own_image import OwnImage
 
 
 @click.command()
@@ -46,6 +47,11 @@ from cosen.heart import synthetic
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help="Show what changed since a run that was saved with --json.",
 )
+@click.option(
+    "--elf",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="Count your own build of the library, linked with firmware/bench.",
+)
 @click.option("--check", is_flag=True, help="Show the budgets, and exit with 1 if one is passed.")
 @click.option("--markdown", is_flag=True, help="Print Markdown.")
 @options.reader_options
@@ -60,6 +66,7 @@ def command(
     firmware: bool,
     part: tuple[float, ...],
     compare: Path | None,
+    elf: Path | None,
     check: bool,
     markdown: bool,
     reading: dict[str, Any],
@@ -72,6 +79,8 @@ def command(
     """
     if markdown and as_json:
         raise InputError("choose --json or --markdown, not both")
+    if elf and (check or firmware):
+        raise InputError("--check and --firmware are of cosen's own build, so they take no --elf")
     if not 1e-6 <= mhz <= 1e6:
         raise InputError(f"--mhz must be from 0.000001 to 1000000, not {mhz:g}")
     before = saved.load(compare) if compare else None
@@ -85,6 +94,7 @@ def command(
             everything=everything,
             part=power.Part(*part) if firmware else None,
             announce=announce,
+            own_build=OwnImage(elf) if elf else None,
         )
     if before is not None:
         report["changes"] = saved.changes(report, before)

@@ -41,6 +41,7 @@ class Meter(Machine):
         self._sites = _sites(image, self._modules)
         self._state = state = ffi.new("batch_meter_t *")
         state.sites = ffi.from_buffer("batch_site_t[]", self._sites)
+        state.origin = image.instructions[0].address
         state.site_count, state.modules = len(self._sites), len(self._modules)
         self._add_block_hook()
 
@@ -82,11 +83,12 @@ class Meter(Machine):
 
 
 def _sites(image: Image, modules: list[str]) -> NDArray[np.void]:
-    last = image.instructions[-1]
-    sites = np.zeros((last.address + last.size) // 2 + 1, _SITE)
+    origin, last = image.instructions[0].address, image.instructions[-1]
+    sites = np.zeros((last.address + last.size - origin) // 2 + 1, _SITE)
     for instruction in image.instructions:
         piece = image.piece_at(instruction.address)
-        start, end = instruction.address // 2, (instruction.address + instruction.size) // 2
+        start = (instruction.address - origin) // 2
+        end = start + instruction.size // 2
         sites["module"][start] = modules.index(piece.module)
         if timing := cost(image.core, instruction):
             sites["before"][end] = 1, timing.least, timing.most
@@ -97,5 +99,5 @@ def _sites(image: Image, modules: list[str]) -> NDArray[np.void]:
                 f"which this compiler put in {piece.name or piece.source.name}"
             )
     sites["before"] = sites["before"].cumsum(axis=0)
-    sites["marks"][image.addresses["bench_mark"] // 2] = 1
+    sites["marks"][(image.addresses["bench_mark"] - origin) // 2] = 1
     return sites

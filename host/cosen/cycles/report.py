@@ -19,6 +19,7 @@ from cosen.methods.windows import c_profile
 from cosen.native.methods import within
 from cosen.native.settings import Settings, resolve
 from cosen.targets.arm.image import CORES, bench_image
+from cosen.targets.arm.own_image import OwnImage
 
 FORMAT_VERSION = 1
 DEFAULT_ROUNDS = 300
@@ -63,12 +64,14 @@ def measure(
     cores: Iterable[str] = CORES,
     part: power.Part | None = None,
     announce: Callable[[str], None] = lambda _: None,
+    own_build: OwnImage | None = None,
 ) -> Report:
     """Build the library for each core and count it on `recording`.
 
     `rounds` is the length of each search for bad inputs, and may be 0. `everything` adds a beat
     with each detector, and the trend. With a `part`, the whole firmware is counted in Renode too,
-    and its current is estimated.
+    and its current is estimated. `own_build` is counted in place of the library's, with no bounds
+    and no memory: those need the linker's map and the objects.
     """
     resolved = resolve(settings)
     limits_ms = resolved["min_interval_ms"], resolved["max_interval_ms"]
@@ -95,26 +98,32 @@ def measure(
         "bound_assumes": ASSUMPTIONS,
         "unbounded": [],
     }
-    for core in cores:
+    if own_build:
+        own_build.check_countable()
+        report["elf"] = {"sha256": own_build.sha256, "core": own_build.core}
+    for core in [own_build.core] if own_build else cores:
         announce(f"{core}: building")
-        image = bench_image(core)
+        image = own_build or bench_image(core)
         bench = Bench(
             Meter(image),
             x,
             usable_ms,
             limits_ms,
             rounds,
-            Program(image) if core == "m0plus" else None,
+            Program(image) if core == "m0plus" and not own_build else None,
         )
         report["compiler"], report[core] = image.compiler, {}
         for name, work in _works(resolved, lead, everything).items():
+            if own_build and "textbook" in name:  # it is not the library's
+                continue
             announce(f"{core}: {name}")
             report[core][name] = _summary(sample := work(bench), core)
             if name == "beat":
                 cycles = int(sample.recorded[:, MOST].sum())
                 report["duty_cycle"][core] = cycles / (clock_hz * int(x.sum()) / 1000)
         report["unbounded"] += dict.fromkeys(bench.unbounded)
-        report["memory"][core] = footprint(image)
+        if not own_build:
+            report["memory"][core] = footprint(image)
     if part is not None:
         announce("the firmware in Renode")
         second = report["m0plus"]["second"]

@@ -57,11 +57,12 @@ def _cycles(report: Report) -> Table:
     table = [
         ["Work", "Instr.", "M0+ mean", "M0+ p99", "M0+ worst", "M0+ bound", "M4 mean", "M4 worst"]
     ]
-    for work, summary in report["m0plus"].items():
+    for work, summary in (report.get("m0plus") or report["m4"]).items():
         table.append(row(_title(work), work))
         if work in ("beat", "second"):
             table += [row(f"- {name}", f"{work}.stages.{name}") for name in summary["stages"]]
-    return table
+    filled = [i for i in range(len(table[0])) if any(row[i].strip("-") for row in table[1:])]
+    return [[row[i] for i in filled] for row in table]
 
 
 def _memory(report: Report) -> Table:
@@ -126,20 +127,23 @@ def render(report: Report, name: str, *, markdown: bool = False) -> str:
     )
     tables = [
         _cycles(report),
-        _memory(report),
+        *([_memory(report)] if report["memory"] else []),
         *([_budgets(report)] if "budgets" in report else []),
     ]
     first, *rest = ("\n".join(_lines(table, markdown)) for table in tables)
+    shares = {"m0plus": "{:.3g}% on the M0+", "m4": "at most {:.3g}% on the M4"}
+    bound = f"The bound holds for any input. It assumes {ASSUMPTIONS}."
+    if "elf" in report:
+        bound = f"The image is your own (SHA-256 {report['elf']['sha256']}), so it has no bound."
     return "\n\n".join(
         [
             f"Cycles on {name} ({report['intervals']:,} intervals), "
             f"built by {report['compiler']}.\n"
             f"This is {report['model']}.\n"
-            f"Worst is the largest of the recording{search}.\n"
-            f"The bound holds for any input. It assumes {ASSUMPTIONS}.",
+            f"Worst is the largest of the recording{search}.\n{bound}",
             first,
-            f"Duty cycle at {report['clock_hz'] / 1e6:g} MHz: {100 * duty['m0plus']:.3g}% on the "
-            f"M0+, at most {100 * duty['m4']:.3g}% on the M4.",
+            f"Duty cycle at {report['clock_hz'] / 1e6:g} MHz: "
+            f"{', '.join(shares[core].format(100 * share) for core, share in duty.items())}.",
             *([_firmware(report["firmware"])] if "firmware" in report else []),
             *rest,
         ]

@@ -59,6 +59,11 @@ def _m0plus(instruction: Any, name: str, jumps: bool, conditional: bool) -> Cost
     return Cost(cycles, cycles)
 
 
+def _words(instruction: Any, registers: int) -> int:
+    """How many words so many of the FPU's registers hold, if they are like its first."""
+    return registers * (2 if instruction.op_str.lstrip("{").startswith("d") else 1)
+
+
 def _m4(instruction: Any, name: str, jumps: bool, conditional: bool) -> Cost | None:
     if name == "it":
         return Cost(0, 1)  # it may be folded into the instruction before
@@ -69,6 +74,12 @@ def _m4(instruction: Any, name: str, jumps: bool, conditional: bool) -> Cost | N
         least = most = 3
     elif name in _MULTIPLE | _STACK:
         least = most = 1 + register_count(instruction)
+    elif name in ("vldr", "vstr"):  # with an FPU, a compiler may move integers through it
+        least, most = 1 + _words(instruction, 1), 2 + _words(instruction, 1)
+    elif name in ("vpush", "vpop"):
+        least = most = 1 + _words(instruction, len(instruction.operands))
+    elif name.startswith("vmov"):
+        least = most = 2 if len(instruction.operands) > 2 else 1
     elif name in ("sdiv", "udiv"):
         least, most = 2, 12
     elif name in ("tbb", "tbh"):

@@ -25,6 +25,8 @@ class Target(ABC):
 
     description: str
     """What it is, in words for a report, such as "microbit firmware in QEMU (an emulator)"."""
+    build: str | None = None
+    """Which build it is: a version with a digest of its sources, or a file's hash."""
 
     def run(
         self,

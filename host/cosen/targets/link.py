@@ -27,7 +27,7 @@ _TRIES = 5
 _GRACE_S = 0.5
 _LONGEST_WAIT = 10  # time-outs, for an answer that keeps coming
 _BOOT_S = 120.0  # Renode on a busy machine
-_VERSION = re.compile(r"cosen \S+ protocol (\d+) board (\S+)")
+_VERSION = re.compile(r"cosen (?P<build>\S+) protocol (?P<protocol>\d+) board (?P<board>\S+)")
 _END = re.compile(rb"^(?::(\d+) (.*)\*([0-9a-f]{8})|error .*)\n", re.M)
 _Result = TypeVar("_Result")
 
@@ -55,6 +55,7 @@ class Link:
 
     def __init__(self, port: Port, timeout_s: float = 20.0) -> None:
         self.port, self._timeout_s = port, timeout_s
+        self.build: str | None = None  # as the firmware's banner gives it
         self._received = b""
         self._sequence = 0
 
@@ -70,9 +71,10 @@ class Link:
         version = _VERSION.fullmatch("".join(self.query("hello")))
         if not version:
             raise TargetError("the device is not running cosen's firmware")
-        if int(version[1]) != PROTOCOL_VERSION:
-            raise TargetError(f"the firmware speaks protocol {version[1]}, not {PROTOCOL_VERSION}")
-        return version[2]
+        if (protocol := int(version["protocol"])) != PROTOCOL_VERSION:
+            raise TargetError(f"the firmware speaks protocol {protocol}, not {PROTOCOL_VERSION}")
+        self.build = version["build"]
+        return version["board"]
 
     def ask(self, command: str) -> list[str]:
         """The lines that answer `command`."""
@@ -147,6 +149,7 @@ class LinkTarget(Target):
     def __init__(self, link: Link, where: str) -> None:
         self.link = link
         self.description = f"{link.hello()} firmware {where}"
+        self.build = link.build
 
     def _replay(
         self,

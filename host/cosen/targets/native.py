@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cosen._util.version import __version__
+from cosen.native import library_digest
 from cosen.native.pipeline import Counts, Pipeline
 from cosen.native.sensed import Records
 from cosen.native.trace import Trace
@@ -19,6 +21,7 @@ def _chunks(length: int) -> list[slice]:
 
 class NativeTarget(Target):
     description = "the C library on this computer"
+    build = f"{__version__}+{library_digest()}"
 
     def _pipeline(self, settings: dict[str, Any]) -> Pipeline:
         """A fresh one for intervals or records."""

@@ -4,8 +4,10 @@ import os
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 
 from cosen.errors import InputError
+from cosen.targets.arm.own_image import firmware_elf
 from cosen.targets.emulator import Emulator
 from cosen.targets.firmware import build, find_program
 from cosen.targets.link import LinkTarget, attach
@@ -18,21 +20,21 @@ MACHINES = {
 _GATHER_S = 0.002  # QEMU writes byte by byte, and waking us for each would slow it
 
 
-def command(board: str) -> list[str]:
-    """Builds the firmware. The serial port's option is still to be added."""
+def command(board: str, elf: Path | None = None) -> list[str]:
+    """Builds the firmware, unless it is given. The serial port's option is still to be added."""
     if board not in MACHINES:
         raise InputError(f"QEMU has no machine like the {board}: use --on renode")
     qemu = find_program("qemu-system-arm", "qemu-system-arm")
     quiet = ["-display", "none", "-monitor", "none", "-nic", "none"]
-    return [qemu, *quiet, "-kernel", str(build(board)), *MACHINES[board]]
+    return [qemu, *quiet, "-kernel", str(elf or build(board)), *MACHINES[board]]
 
 
 class QemuPort:
     """Builds the firmware and starts QEMU, which runs until `close`."""
 
-    def __init__(self, board: str, *options: str) -> None:
+    def __init__(self, board: str, *options: str, elf: Path | None = None) -> None:
         self.emulator = Emulator(
-            "QEMU", [*command(board), "-serial", "stdio", *options], piped=True
+            "QEMU", [*command(board, elf), "-serial", "stdio", *options], piped=True
         )
         process = self.emulator.process
         if sys.platform == "linux":
@@ -55,5 +57,7 @@ class QemuPort:
         self.emulator.close()
 
 
-def connect(board: str, address: str) -> LinkTarget:
-    return attach(QemuPort(board), "in QEMU (an emulator)", booting=True)
+def connect(board: str, address: str, elf: Path | None = None) -> LinkTarget:
+    return attach(
+        QemuPort(board, elf=elf and firmware_elf(elf)), "in QEMU (an emulator)", booting=True
+    )

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from cosen.errors import SetupError, TargetError
 from cosen.targets import renode_setup
+from cosen.targets.arm.own_image import firmware_elf
 from cosen.targets.emulator import Emulator
 from cosen.targets.firmware import build, project
 from cosen.targets.link import LinkTarget, attach
@@ -113,8 +114,8 @@ class RenodePort(Renode):
     emulator: Emulator
     folder: Path
 
-    def __init__(self, board: str, then: str = "start") -> None:
-        super().__init__(board, _SCRIPT + then)
+    def __init__(self, board: str, then: str = "start", elf: Path | None = None) -> None:
+        super().__init__(board, _SCRIPT + then, elf=elf)
         self._terminal = self.open("uart")
 
     def write(self, data: bytes) -> None:
@@ -125,5 +126,7 @@ class RenodePort(Renode):
         return self.emulator.receive(self._terminal, timeout_s)
 
 
-def connect(board: str, address: str) -> LinkTarget:
-    return attach(RenodePort(board), "in Renode (an emulator)", booting=True)
+def connect(board: str, address: str, elf: Path | None = None) -> LinkTarget:
+    return attach(
+        RenodePort(board, elf=elf and firmware_elf(elf)), "in Renode (an emulator)", booting=True
+    )

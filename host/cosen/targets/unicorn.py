@@ -1,5 +1,6 @@
 """The library's Cortex-M machine code in Unicorn, with no board around it."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,23 +12,22 @@ from cosen.native.sensed import Records
 from cosen.native.trace import Trace, make_trace
 from cosen.targets.arm.image import bench_image
 from cosen.targets.arm.machine import AREA_BYTES, INPUT, OUTPUT, Machine
+from cosen.targets.arm.own_image import OwnImage
 from cosen.targets.base import Progress, Target
 
-_CORES = {
-    "microbit": ("m0plus", "Cortex-M0+"),
-    "nucleo_f401re": ("m4", "Cortex-M4"),
-    "nucleo_g071rb": ("m0plus", "Cortex-M0+"),
-}
+_CORES = {"microbit": "m0plus", "nucleo_f401re": "m4", "nucleo_g071rb": "m0plus"}
+_NAMES = {"m0plus": "Cortex-M0+", "m4": "Cortex-M4", "m33": "Cortex-M33"}
 _CHUNK = 4096  # intervals between reports of progress, and between chances for Ctrl-C
 _SAMPLES = 1 << 16
 _TABLE_FIELDS = AREA_BYTES // (8 * lib.COSEN_ROW_KINDS)
 
 
 class UnicornTarget(Target):
-    def __init__(self, board: str) -> None:
-        core, name = _CORES[board]
-        self.description = f"{name} machine code in Unicorn (an emulator)"
-        self._machine = Machine(bench_image(core))
+    def __init__(self, board: str, elf: Path | None = None) -> None:
+        image = OwnImage(elf) if elf else bench_image(_CORES[board])
+        self.description = f"{_NAMES[image.core]} machine code in Unicorn (an emulator)"
+        self.build = f"SHA-256 {image.sha256}, by {image.compiler}"
+        self._machine = Machine(image)
         self._machine.on_entry("replay_full", self._empty_tables)
         self._fields: dict[int, list[NDArray[np.int64]]] = {}
 
@@ -84,5 +84,5 @@ class UnicornTarget(Target):
         machine.write(counters, [0] * lib.COSEN_ROW_KINDS, "<u4")
 
 
-def connect(board: str, address: str) -> Target:
-    return UnicornTarget(board)
+def connect(board: str, address: str, elf: Path | None = None) -> Target:
+    return UnicornTarget(board, elf)

@@ -10,8 +10,8 @@ static uint32_t *account(const batch_meter_t *meter)
 static void on_block(void *engine, uint64_t address, uint32_t size, void *context)
 {
     batch_meter_t *meter = context;
-    const uint64_t start = address / 2U;
-    const uint64_t end = (address + size) / 2U;
+    const uint64_t start = (address - meter->origin) / 2U;
+    const uint64_t end = start + (size / 2U);
 
     (void)engine;
     if ((end >= meter->site_count) || (meter->row >= meter->row_count)) {

@@ -14,8 +14,9 @@ typedef struct {
 } batch_site_t;
 
 typedef struct {
-    const batch_site_t *sites; /* by address / 2 */
+    const batch_site_t *sites; /* by (address - origin) / 2 */
     uint32_t *rows;            /* [row_count][modules][3], zeroed */
+    uint32_t origin;
     uint32_t site_count;
     uint32_t row_count;
     uint32_t modules;

@@ -1,7 +1,9 @@
 """A linked ARM program: its bytes, symbols and instructions, and the module of each address."""
 
+import hashlib
 import re
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from io import BytesIO
@@ -57,6 +59,11 @@ class Piece:
 class Image:
     """An ELF file for `core`, with the linker's map beside it."""
 
+    ram = range(RAM_START, RAM_START + (32 << 10))  # where the state lies
+    #: Each stretch of memory, and whether it can be written.
+    memory: Sequence[tuple[range, bool]] = ((range(256 << 10), False), (ram, True))
+    end_of_call = memory[0][0].stop - 2  # an address that no code has
+
     def __init__(self, path: Path, core: str) -> None:
         self.path, self.core = path, core
         self.elf = require("elftools.elf.elffile", extra="cycles").ELFFile(
@@ -89,6 +96,14 @@ class Image:
         version = re.search(rb"\) (\d[\d.]*)", comment)
         return f"arm-none-eabi-gcc {version[1].decode() if version else 'of an unknown version'}"
 
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.elf.stream.getvalue()).hexdigest()
+
+    @property
+    def code_sections(self) -> list[int]:
+        return [self.elf.get_section_index(".text")]
+
     def piece_at(self, address: int) -> Piece:
         return self.pieces[bisect_right(self._starts, address) - 1]
 
@@ -99,10 +114,13 @@ class Image:
     @cached_property
     def instructions(self) -> list[Any]:
         """Capstone's view of the code in flash, without the constants that lie between."""
+        found = (each for index in self.code_sections for each in self._instructions_in(index))
+        return sorted(found, key=lambda instruction: instruction.address)
+
+    def _instructions_in(self, text: int) -> list[Any]:
         capstone = require("capstone", extra="cycles")
         reader = capstone.Cs(capstone.CS_ARCH_ARM, capstone.CS_MODE_THUMB | capstone.CS_MODE_MCLASS)
         reader.detail = True
-        text = self.elf.get_section_index(".text")
         # The assembler marks where code ($t) and data ($d) begin.
         marks = {
             s["st_value"]: s.name[1]

@@ -8,11 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cosen.errors import TargetError, require
 from cosen.native.settings import table
-from cosen.targets.arm.image import RAM_START, Image
-
-_FLASH_BYTES = 256 << 10
-_RAM_BYTES = 32 << 10
-_RETURN = _FLASH_BYTES - 2  # a call has ended when it gets here
+from cosen.targets.arm.image import Image
 
 # Memory that no board has, for what the host exchanges with the program.
 INPUT = 0x6000_0000
@@ -21,7 +17,7 @@ AREA_BYTES = OUTPUT - INPUT
 
 
 class Machine:
-    """A Cortex-M0 or M4 core that holds `image`. Flash is read-only; a stack overflow faults."""
+    """A Cortex-M core that holds `image`. Flash is read-only; a stack overflow faults."""
 
     def __init__(self, image: Image) -> None:
         self._unicorn = unicorn = require("unicorn", extra="cycles")
@@ -29,12 +25,12 @@ class Machine:
         self.image = image
         # With UC_MODE_MCLASS, Unicorn would choose a Cortex-M33 whatever model is asked for.
         self.engine = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
-        self.engine.ctl_set_cpu_model(
-            arm.UC_CPU_ARM_CORTEX_M0 if image.core == "m0plus" else arm.UC_CPU_ARM_CORTEX_M4
-        )
+        model = image.core.removesuffix("plus").upper()
+        self.engine.ctl_set_cpu_model(getattr(arm, f"UC_CPU_ARM_CORTEX_{model}"))
         data = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
-        self.engine.mem_map(0, _FLASH_BYTES, unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
-        self.engine.mem_map(RAM_START, _RAM_BYTES, data)
+        for span, writable in image.memory:
+            rights = unicorn.UC_PROT_EXEC | (data if writable else unicorn.UC_PROT_READ)
+            self.engine.mem_map(span.start, len(span), rights)
         self.engine.mem_map(INPUT, 2 * AREA_BYTES, data)
         for address, content in image.segments:
             self.engine.mem_write(address, content)
@@ -46,9 +42,9 @@ class Machine:
             value = addresses[argument] if isinstance(argument, str) else argument
             self.engine.reg_write(self._arm.UC_ARM_REG_R0 + number, value)
         self.engine.reg_write(self._arm.UC_ARM_REG_SP, addresses["stack_top"])
-        self.engine.reg_write(self._arm.UC_ARM_REG_LR, _RETURN | 1)
+        self.engine.reg_write(self._arm.UC_ARM_REG_LR, self.image.end_of_call | 1)
         try:
-            self.engine.emu_start(addresses[function], _RETURN)
+            self.engine.emu_start(addresses[function], self.image.end_of_call)
         except self._unicorn.UcError as error:
             piece = self.image.piece_at(self.engine.reg_read(self._arm.UC_ARM_REG_PC))
             raise TargetError(
@@ -70,10 +66,10 @@ class Machine:
 
     def save(self) -> bytes:
         """All of RAM, for `restore`."""
-        return bytes(self.engine.mem_read(RAM_START, _RAM_BYTES))
+        return bytes(self.engine.mem_read(self.image.ram.start, len(self.image.ram)))
 
     def restore(self, memory: bytes) -> None:
-        self.engine.mem_write(RAM_START, memory)
+        self.engine.mem_write(self.image.ram.start, memory)
 
     def start_runner(
         self, settings: Mapping[str, Any], table_fields: int = 0, fs_hz: int = 0

@@ -1,9 +1,10 @@
-"""What a Holter reports beside AF: pauses, slow and fast runs, ventricular beats, and rates.
+"""What a Holter reports beside AF: pauses, slow and fast runs, ectopic and paced beats, and rates.
 
 The C library counts them (findings.h); this module only gives its rows names.
 """
 
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from cosen.native import lib
 from cosen.native.trace import Trace, lead_in_ms
 
 #: By their numbers in findings.h.
-KINDS = ("vf", "ventricular", "fast", "slow", "pause")
+KINDS = ("vf", "ventricular", "fast", "slow", "pause", "supraventricular")
 
 #: By their numbers in alerts.h.
 ALERTS = ("af", "asystole", "lead_off")
@@ -52,7 +53,7 @@ class Rates:
     """The beats of a stretch of time, without those in noise or next to a dropout.
 
     The lowest and the highest rate are means over 8 intervals, and come with the middle of those.
-    A rate is None if there were too few beats. The ventricular counts are None without an ECG.
+    A rate is None if there were too few beats. The counts by class are None without an ECG.
     """
 
     beats: int
@@ -63,6 +64,8 @@ class Rates:
     highest_at_ms: int | None
     ventricular_beats: int | None
     couplets: int | None
+    supraventricular_beats: int | None = None
+    paced_beats: int | None = None
 
     @classmethod
     def of(cls, rows: NDArray[Any], origin_ms: int = 0) -> "Rates":
@@ -77,13 +80,16 @@ class Rates:
             sum_ms, end_ms = int(row[f"{name}_ms"]), int(row[f"{name}_end_ms"])
             return _MINUTE_MS * lib.COSEN_RATE_INTERVALS / sum_ms, end_ms - sum_ms // 2 - origin_ms
 
+        def total(name: str) -> int | None:
+            """An older device's rows lack the later counts."""
+            return int(rows[name].sum()) if watched and name in (rows.dtype.names or ()) else None
+
         return cls(
             beats,
             _MINUTE_MS * beats / int(rows["beats_ms"].sum()) if beats else None,
             *extreme("slowest", 1),
             *extreme("fastest", -1),
-            int(rows["ventricular"].sum()) if watched else None,
-            int(rows["couplets"].sum()) if watched else None,
+            *map(total, ("ventricular", "couplets", "supraventricular", "paced")),
         )
 
 
@@ -108,7 +114,7 @@ class Findings:
     """Each list of findings is in order of time.
 
     Attributes:
-        from_ecg: Whether a waveform was watched. Without one there are no ventricular findings,
+        from_ecg: Whether a waveform was watched. Without one there are no ectopic findings,
             and a pause is only a candidate: a short dropout looks the same.
         af_rates: For each bin's lowest rate in bpm, the beats in AF from there to the next bin.
         alerts: Where AF, an asystole or a lead-off began and ended.
@@ -131,12 +137,13 @@ class Findings:
     days: list[Day]
     af_rates: dict[int, int]
     alerts: list[Alert] = field(default_factory=list)
+    supraventricular_runs: list[Finding] = field(default_factory=list)
 
     @property
     def all(self) -> list[Finding]:
         """Every pause and run, in order of time."""
         lists = self.vf, self.ventricular_runs, self.fast_runs, self.slow_runs, self.pauses
-        return sorted((one for some in lists for one in some), key=lambda one: one.start_ms)
+        return sorted(chain(*lists, self.supraventricular_runs), key=lambda one: one.start_ms)
 
 
 def findings_in(trace: Trace) -> list[Finding]:
@@ -179,6 +186,7 @@ def from_trace(trace: Trace, first_hour: int = 0, from_ecg: bool = False) -> Fin
         slow_runs=found["slow"],
         fast_runs=found["fast"],
         ventricular_runs=found["ventricular"],
+        supraventricular_runs=found["supraventricular"],
         vf=found["vf"],
         rates=Rates.of(rates, origin_ms),
         days=days,

@@ -8,8 +8,10 @@ import pytest
 from click.testing import CliRunner
 from cosen import ecg
 from cosen.cli.main import cli
+from cosen.ecg.beats import to_microvolts
 from cosen.native import ffi, lib
 from cosen.reference import labeller
+from cosen.reference import lead as reference_lead
 from ecg_leads import NO_P, NORMAL, WIDE, fibrillation, irregular, lead, steady, write_wfdb
 
 PATTERNS = {
@@ -44,9 +46,39 @@ def test_ventricular_beats_are_labelled(name, fs_hz, gain):
     assert found[5:].tolist() == symbols[6:].tolist()
 
 
-def test_premature_beats_of_the_usual_shape_are_normal():
-    x = lead(np.cumsum(np.resize([0.8, 0.8, 0.5, 1.0], 80)))
-    assert set(ecg.from_samples(x, 250).symbols) == {"N"}
+def test_premature_beats_of_the_usual_shape_are_supraventricular():
+    intervals_s = np.r_[[0.8] * 8, np.resize([0.8, 0.8, 0.5, 1.0], 40), [0.4] * 9, [0.9] * 4]
+    recording = ecg.from_samples(lead(np.cumsum(intervals_s)), 250)
+    assert recording.symbols.tolist() == np.where(intervals_s[1:] < 0.6, "S", "N").tolist()
+    found = cosen.analyze(recording).findings
+    assert found.rates.supraventricular_beats == 19
+    assert [run.beats for run in found.supraventricular_runs] == [9]
+
+
+def test_neither_af_nor_a_rising_rate_has_supraventricular_beats():
+    af, rising = with_f_waves(irregular(200)), lead(np.cumsum(np.geomspace(1.1, 0.4, 40)))
+    assert np.mean(ecg.from_samples(af, 250).symbols == "S") < 0.03
+    assert "S" not in ecg.from_samples(rising, 250).symbols
+
+
+@pytest.mark.parametrize("spike", ["small", "large", "filtered"])
+def test_paced_beats_are_labelled_and_their_irregularity_is_no_af(spike):
+    times_s, filtered = irregular(120, least_s=0.6), ((-0.09, 1.2, 0.004),) * (spike == "filtered")
+    x = lead(times_s, 500, ((0, -0.8, 0.03), (0.25, 0.3, 0.05), *filtered))
+    x[(500 * (times_s - 0.07)).astype(int)] += {"small": 1, "large": 5, "filtered": 0}[spike]
+    recording = ecg.from_samples(x, 500)
+    analysis = cosen.analyze(recording)
+    assert analysis.findings.rates.paced_beats > 100
+    assert (analysis.af_ms, cosen.analyze(recording, waveform=0).af_burden > 0.9) == (0, True)
+    expected = reference_lead.describe(to_microvolts(x), 500)["beat_class"]
+    assert recording.sensed["beat_class"].tolist() == expected[1:].tolist()
+
+
+def test_a_vt_is_one_run_and_is_not_flagged_as_noise():
+    fast, rest = steady(40, 0.4, 16.2), np.r_[steady(20), steady(10, first_s=33)]
+    x = lead(rest, duration_s=41) + lead(fast, 250, WIDE, 41, 0)
+    found = cosen.analyze(ecg.from_samples(x, 250)).findings
+    assert [run.beats for run in found.ventricular_runs] == [pytest.approx(40, abs=2)]
 
 
 def test_a_lasting_change_of_shape_is_not_ventricular():

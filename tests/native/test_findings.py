@@ -18,6 +18,7 @@ from report_samples import IRREGULAR
 CALM = [800] * 20
 DOUBTFUL, WATCHED = lib.COSEN_MARK_DOUBTFUL, lib.COSEN_MARK_WATCHED
 VENTRICULAR, VF = lib.COSEN_MARK_VENTRICULAR, lib.COSEN_MARK_VF
+PREMATURE, PACED = lib.COSEN_MARK_SUPRAVENTRICULAR, lib.COSEN_MARK_PACED
 
 
 def found(intervals_ms, **changes):
@@ -131,6 +132,16 @@ def test_days_end_at_midnight():
     assert second.rates.beats == 1 + 4500 + 3600
 
 
+def test_supraventricular_beats_and_runs_and_paced_beats():
+    normal, early = (800, WATCHED), (500, WATCHED | PREMATURE)
+    rows = told([normal, *[early] * 2, normal, *[early] * 3, (900, WATCHED | PACED), *[early] * 4])
+    assert [rows["rates"][0][name] for name in ("supraventricular", "paced")] == [9, 1]
+    runs = [
+        (row["kind"], row["start_ms"], row["duration_ms"], row["beats"]) for row in rows["finding"]
+    ]
+    assert runs == [(5, 2600, 1500, 3), (5, 5000, 2000, 4)]
+
+
 def test_ventricular_beats_couplets_and_runs():
     normal, early = [(800, WATCHED)] * 3, [(500, WATCHED | VENTRICULAR)]
     rows = told(normal + early + normal + early * 2 + normal + early * 3 + normal)
@@ -195,7 +206,9 @@ INTERVALS = [
     3_500_000,
     2**32 - 1,
 ]
-STRETCHES = st.tuples(st.sampled_from(INTERVALS), st.integers(0, 15), st.integers(1, 9))
+STRETCHES = st.tuples(
+    st.sampled_from(INTERVALS), st.sampled_from([*range(16), 18, 18, 19, 34]), st.integers(1, 9)
+)
 
 
 @settings(max_examples=300, deadline=None)
@@ -216,10 +229,13 @@ STRETCHES = st.tuples(st.sampled_from(INTERVALS), st.integers(0, 15), st.integer
 def test_the_library_equals_the_reference_with_and_without_waits(stretches, changes):
     beats = [(ms, marks) for ms, marks, count in stretches for _ in range(count)]
     x, marks = np.array(beats, np.int64).reshape(-1, 2).T
-    known = reference.Marks(*(marks & mark > 0 for mark in (DOUBTFUL, WATCHED, VENTRICULAR, VF)))
+    known = reference.Marks(
+        *(marks & mark > 0 for mark in (DOUBTFUL, WATCHED, VENTRICULAR, VF, PREMATURE, PACED))
+    )
     expected = reference.rows(x.astype(float), known, np.zeros(len(x), bool), resolve(changes))
     rows = told(beats, **changes)
     assert told(beats, waits=True, **changes) == rows
+    del expected["finding"]["told_at"]
     for kind, ours in rows.items():
         for name, column in expected[kind].items():
             assert [row[name] for row in ours] == column.tolist(), (kind, name)

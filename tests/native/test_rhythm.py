@@ -37,7 +37,8 @@ def anything(seed):
     parts = [sinus(rng, 200), fibrillation(rng, 200), flutter(rng, 200, (2, 2, 4)), wild]
     x = whole(*(parts[i] for i in rng.permutation(4)), sinus(rng, seed))
     sensed = np.zeros(len(x), SENSED)
-    sensed["beat_class"] = rng.choice(3, len(x), p=[0.05, 0.85, 0.1])
+    sensed["beat_class"] = rng.choice(4, len(x), p=[0.05, 0.8, 0.1, 0.05])
+    sensed["beat_class"][rng.random(len(x)) < np.linspace(-1, 1, len(x))] = lib.COSEN_BEAT_PACED
     for name in "oddness", "p_match", "p_size":
         sensed[name] = rng.integers(0, rng.choice([3, 140, 256]), len(x))
     return x, rng.random(len(x)) >= [0, 0.01, 0.15][seed % 3], sensed

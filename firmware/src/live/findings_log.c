@@ -146,6 +146,9 @@ void findings_log_finding(void *context, const cosen_finding_t *finding)
     const uint32_t kind = finding->kind;
 
     (void)context;
+    if (kind == COSEN_FINDING_SUPRAVENTRICULAR) {
+        return; /* too common and too minor for the flash, and earlier hosts have no name for it */
+    }
     if (record.named.duration_ms > listed.longest_ms[kind]) {
         listed.longest_ms[kind] = (uint32_t)record.named.duration_ms;
     } else if (listed.count[kind] == LISTED_AN_HOUR) {

@@ -35,7 +35,7 @@ _ROWS_AT_ONCE = 320  # of 2 s
 _LEAST_WITHOUT_BEATS_MS = 6000  # of a lead that is on; less is too short to be called asystole
 _MOST_GAPS = 2000  # in that many rows; listing more one by one would fill the memory
 _SPOILED_BEATS = 3  # that the device flags for a gap
-_SYMBOLS = ("Q", "N", "V")  # WFDB's, in the order of cosen_beat_class_t
+_SYMBOLS = ("Q", "N", "V", "S", "/")  # WFDB's, in the order of cosen_beat_class_t
 _FAULTS = {
     "missing": "samples are missing",
     "flat": "the lead is a flat line",

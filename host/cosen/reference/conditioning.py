@@ -15,8 +15,11 @@ def frame_ends(count: int, fs_hz: int) -> list[int]:
     return [-(-4 * fs_hz * frame // 125) for frame in range(1, 125 * count // (4 * fs_hz) + 1)]
 
 
-def condition(counts: ArrayLike, fs_hz: int) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
-    """From uV on any offset: the samples for sensing, and whether each is in a gap or a step."""
+def condition(
+    counts: ArrayLike, fs_hz: int, spikes: list[int] | None = None
+) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    """From uV on any offset: the samples for sensing, and whether each is in a gap or a step.
+    `spikes` gets the place of each sample that shows a jump to have been a spike."""
     samples = np.asarray(counts).tolist()
     out, interrupted = [MISSING] * len(samples), np.zeros(len(samples), np.bool_)
     ends, brief = set(frame_ends(len(samples), fs_hz)), 12 * fs_hz // 1000
@@ -33,6 +36,8 @@ def condition(counts: ArrayLike, fs_hz: int) -> tuple[NDArray[np.int64], NDArray
             elif i - present_at > brief + 1:
                 last = sample
             elif size <= min(max(2000, 4 * steepest), 12000):
+                if i == held_until and spikes is not None:
+                    spikes.append(i)
                 level, last, steepest = level + sample - last - pull, sample, max(steepest, size)
             elif i == held_until:
                 interrupted[i], last = True, sample

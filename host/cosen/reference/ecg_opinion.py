@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from cosen.reference.monitor_features import LONGEST_MS
 from cosen.reference.network import Integers, octaves
 
-VENTRICULAR = 2
+VENTRICULAR, PACED = 2, 4
 LAGS = 6
 NEAR, WIDE = 1, 4  # pieces on either side
 NEAR_MEASURES = 5

@@ -24,8 +24,9 @@ class Measured(NamedTuple):
     sketch: Integers
 
 
-def _without_spikes(levels: Integers, fs_hz: int) -> Integers:
-    """A pacing spike starts with a large, abrupt step, and within 10 ms two samples are back."""
+def _without_spikes(levels: Integers, fs_hz: int, known_at: list[int]) -> Integers:
+    """A pacing spike starts with a large, abrupt step, and within 10 ms two samples are back.
+    `known_at` gets the place of the second of them."""
     cleaned, steps, busy_until = levels.copy(), np.abs(np.diff(levels, prepend=levels[0])), 0
     for first in (np.flatnonzero(steps[1:] > np.maximum(4 * steps[:-1], 700)) + 1).tolist():
         if first > busy_until:
@@ -33,17 +34,18 @@ def _without_spikes(levels: Integers, fs_hz: int) -> Integers:
             back = 4 * np.maximum(away[1:], away[:-1]) <= np.maximum.accumulate(away)[:-1]
             width = int(back.argmax()) if back.any() else 0
             cleaned[first : first + width] = (levels[first - 1] + levels[first + width]) // 2
+            known_at += [first + width + 1] * (width > 0)
             busy_until = first + (width + 1 if width else len(away) - 1)
     return cleaned
 
 
-def _ticks(samples_uv: Integers, fs_hz: int, count: int) -> Integers:
+def _ticks(samples_uv: Integers, fs_hz: int, count: int, spikes: list[int]) -> Integers:
     """The mean of the samples' staircase over each 8 ms. A missing sample, and each after the
     last, repeats the one before."""
     present = samples_uv != MISSING
     levels = np.clip(samples_uv[present] - samples_uv[present][:1].sum() + 32768, 0, 65535)
     levels = np.concatenate(([32768], levels))[np.cumsum(np.pad(present, (1, 0)))]
-    levels = np.pad(_without_spikes(levels, fs_hz), (0, 40 * TAIL_FRAMES), "edge")[1:]
+    levels = np.pad(_without_spikes(levels, fs_hz, spikes), (0, 40 * TAIL_FRAMES), "edge")[1:]
     whole, part = np.divmod(np.arange(count + 1) * fs_hz, 125)
     integral = 125 * np.concatenate(([0], np.cumsum(levels)))[whole] + part * levels[whole]
     return np.asarray(np.diff(integral) * (65536 // fs_hz) // 65536)
@@ -78,6 +80,7 @@ class Envelope:
 
     Attributes:
         whole_frames: Those that the samples fill. TAIL_FRAMES more empty the filters.
+        spike_frames: Those in which a pacing spike was removed.
         peaks: The height and the tick of each frame's highest local maximum, by frame.
         oscillation: The lead oscillates in a frame if this is above the highest recent peak.
         steady_cycle_q2: Four times the period of its slow wave in ticks, or 0 if that wavers.
@@ -88,7 +91,9 @@ class Envelope:
     def __init__(self, samples_uv: Integers, fs_hz: int) -> None:
         self.whole_frames = len(samples_uv) * 125 // fs_hz // 4
         self.rest = rest = 32768 * fs_hz * (65536 // fs_hz) // 65536
-        self.ticks = _ticks(samples_uv, fs_hz, 4 * (self.whole_frames + TAIL_FRAMES))
+        spikes: list[int] = []
+        self.ticks = _ticks(samples_uv, fs_hz, 4 * (self.whole_frames + TAIL_FRAMES), spikes)
+        self.spike_frames = {(place - 1) * 125 // fs_hz // 4 for place in spikes}
         late = np.concatenate((np.full(LAG_TICKS, rest), self.ticks[:-LAG_TICKS]))
         smooth = _fir(late, {0: 35, 1: 93, 2: 93, 3: 35}, rest) // 256
         narrow = np.abs(_fir(smooth, {3: 1, 6: -2, 9: 1}, rest))

@@ -12,7 +12,7 @@ from cosen.reference.labels import HOUR_MS, runs
 from cosen.reference.veto import Flags
 
 _VF_EVIDENCE, _NOISE_EVIDENCE, _DOUBLE_EVIDENCE = 1, 2, 3
-_VENTRICULAR_CLASS = 2
+_VENTRICULAR_CLASS, _SUPRAVENTRICULAR_CLASS, _PACED_CLASS = 2, 3, 4
 _LONGEST_PAUSE_MS = 300_000
 _LONGEST_IN_A_RUN_MS = 3000
 _MEAN_OF = 8
@@ -26,18 +26,24 @@ class Marks(NamedTuple):
     watched: Flags
     ventricular: Flags
     vf: Flags
+    supraventricular: Flags | bool = False
+    paced: Flags | bool = False
 
 
 def marks(x: Floats, noisy: Flags, sensed: NDArray[Any] | None, shortest_ms: int) -> Marks:
     """`sensed` has a record for each interval, or is None if there is no waveform."""
     doubtful, never = noisy | (x < shortest_ms), np.zeros(len(x), np.bool_)
     if sensed is None:
-        return Marks(doubtful, never, never, never)
+        return Marks(doubtful, never, never, never, never, never)
     evidence = sensed["evidence"]
     doubtful |= sensed["may_hide_beats"] | np.isin(evidence, (_NOISE_EVIDENCE, _DOUBLE_EVIDENCE))
     vf = evidence == _VF_EVIDENCE
     doubtful |= vf & (sensed["interval_ms"] > 1000)
-    return Marks(doubtful, ~never, sensed["beat_class"] == _VENTRICULAR_CLASS, vf)
+    ventricular, premature, paced = (
+        sensed["beat_class"] == each
+        for each in (_VENTRICULAR_CLASS, _SUPRAVENTRICULAR_CLASS, _PACED_CLASS)
+    )
+    return Marks(doubtful, ~never, ventricular, vf, premature, paced)
 
 
 def rows(x: Floats, known: Marks, is_af: Flags, settings: Mapping[str, Any]) -> dict[str, Columns]:
@@ -47,7 +53,7 @@ def rows(x: Floats, known: Marks, is_af: Flags, settings: Mapping[str, Any]) -> 
     bins = np.searchsorted(_BINS_FROM_BPM, 60_000 / x[is_af], "right") - 1
     af_beats = np.bincount(bins, minlength=len(_BINS_FROM_BPM))
     return {
-        "finding": _findings(x, believed, in_a_run, known.vf, settings),
+        "finding": _findings(x, believed, in_a_run, known, settings),
         "rates": _rates(x, believed, in_a_run, known, settings["hour_offset_ms"]),
         "af_rate": {"from_bpm": _BINS_FROM_BPM[af_beats > 0], "beats": af_beats[af_beats > 0]},
     }
@@ -69,13 +75,13 @@ def _joined(
 
 
 def _findings(
-    x: Floats, believed: Flags, ventricular: Flags, vf: Flags, settings: Mapping[str, Any]
+    x: Floats, believed: Flags, ventricular: Flags, known: Marks, settings: Mapping[str, Any]
 ) -> Columns:
     beats_ms, short = np.append(0.0, np.cumsum(x)), x <= _LONGEST_IN_A_RUN_MS
     bpm = 60_000 / np.maximum(x, 1)
     fast = believed & short & (bpm > settings["fast_bpm"] if settings["fast_bpm"] else False)
     kinds = [
-        (vf & short, 8, 10_000),
+        (known.vf & short, 8, 10_000),
         (ventricular, 3, 0),
         (fast, settings["fast_count"], 3000),
         (believed & (bpm < settings["slow_bpm"]), settings["slow_count"], 3000),
@@ -88,6 +94,8 @@ def _findings(
     if settings["pause_ms"]:
         pauses = np.flatnonzero(believed & (x >= settings["pause_ms"])).tolist()
         found += [(i, 4, i, i + 1) for i in pauses]
+    premature = believed & short & known.supraventricular
+    found += [(over, 5, first, after) for first, after, over in _joined(beats_ms, premature, 3, 0)]
     over, kind, first, after = np.array(sorted(found), np.int64).reshape(-1, 4).T
     return {
         "kind": kind,
@@ -147,4 +155,6 @@ def _rates(x: Floats, believed: Flags, in_a_run: Flags, known: Marks, offset_ms:
         "watched": total(believed & known.watched),
         "ventricular": total(believed & known.ventricular),
         "couplets": total(after_couplet),
+        "supraventricular": total(believed & known.supraventricular),
+        "paced": total(believed & known.paced),
     }

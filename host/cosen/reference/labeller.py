@@ -1,15 +1,16 @@
 """The template bank, beat labels and P waves, from a lead's ticks and its sensed beats."""
 
+from collections import deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen.reference import network
+from cosen.reference import ectopy, network
 from cosen.reference.network import Integers, cut, towards
 
-UNKNOWN, NORMAL, VENTRICULAR = range(3)
+UNKNOWN, NORMAL, VENTRICULAR, SUPRAVENTRICULAR, PACED = range(5)
 FIELDS = ("beat_class", "oddness", "p_match", "p_size")
 SAME, PLAIN, AKIN = 20, 36, 64  # oddness
 BEFORE_MS, AFTER_MS = 280, 264  # the lead that a beat needs
@@ -133,11 +134,22 @@ class _PWave:
         return found
 
 
+class Found(NamedTuple):
+    """What sensing says of a beat. An `interrupted` one keeps its noise flag."""
+
+    time_ms: int
+    interval_ms: int
+    noisy: bool = False
+    interrupted: bool = True
+    paced: bool = False
+
+
 class Placed(NamedTuple):
     """A beat's FIELDS, and what the bank made of it."""
 
     fields: tuple[int, int, int, int]
     middle_ms: int
+    noisy: bool
     normal: bool = False
     recurs: bool = False
 
@@ -150,7 +162,9 @@ class Labeller:
         nothing = _Complex(np.zeros(16, np.int64), 0)
         self._templates = [_Template(nothing) for _ in range(4)]
         self._normal = self._last = self._templates[0]
-        self._usual = self._last_interval = self._last_oddness = 0
+        self._usual = self._last_interval = self._last_oddness = self._streak = 0
+        self._sinus, self._last_familiar = ectopy.Sinus(), False
+        self._spikes, self._ventricular = deque([False], maxlen=8), deque([False], maxlen=3)
         self._unsteadiness, self._usual_oddness_q4, self._usual_match_q4 = 0, 0, 16 * 64
 
     def trusted_slopes(self) -> list[Integers]:
@@ -158,15 +172,16 @@ class Labeller:
         others = [t for t in self._templates if t is not self._normal and t.clean_beats == 7]
         return [t.slopes for t in (self._normal, *others) if self._normal.share >= 700]
 
-    def take(self, time_ms: int, interval_ms: int, noisy: bool, now_ms: int) -> Placed:
+    def take(self, beat: Found, now_ms: int) -> Placed:
+        time_ms, noisy = beat.time_ms, beat.noisy
         if now_ms - time_ms >= AFTER_MS and self._normal.share:
-            return self._describe(time_ms, interval_ms, noisy, now_ms)
+            return self._describe(beat, now_ms)
         if now_ms - time_ms >= AFTER_MS and time_ms >= BEFORE_MS:
             time_ms, self._normal.complex, _ = self._aligned(time_ms, now_ms)
             self._normal.share = 255
             self._normal.follow(self.lead.slopes(time_ms, 24), noisy)
             self._p_wave.measure(self.lead, time_ms - self._normal.complex.early_ms, True)
-        return Placed((UNKNOWN, 0, 0, 0), time_ms)
+        return Placed((UNKNOWN, 0, 0, 0), time_ms, noisy)
 
     def _aligned(self, sensed_ms: int, now_ms: int) -> tuple[int, _Complex, int]:
         """The time, the complex and its oddness, where it is most like the normal one."""
@@ -181,7 +196,7 @@ class Labeller:
                 break
         return min(tries, key=lambda each: each[2])
 
-    def _join(self, found: _Complex, time_ms: int, oddness: int, timing: int, noisy: bool) -> int:
+    def _join(self, found: _Complex, time_ms: int, oddness: int, timing: int, beat: Found) -> int:
         """Returns the distance to the nearest template."""
         others = [template for template in self._templates if template is not self._normal]
         choices = [(oddness, self._normal)]
@@ -197,11 +212,12 @@ class Labeller:
             level = towards(level, found.level, 8) if distance > SAME else level
             own.complex = _Complex(level, towards(own.complex.t_wave, found.t_wave, 8))
             own.timing = towards(own.timing, timing, 4)
-        if distance > AKIN or (not noisy and (distance > SAME or own.clean_beats < 7)):
-            own.follow(self.lead.slopes(time_ms, 24), noisy)
+        if distance > AKIN or (not beat.noisy and (distance > SAME or own.clean_beats < 7)):
+            own.follow(self.lead.slopes(time_ms, 24), beat.noisy)
         for template in self._templates:
             template.share += 255 * (template is own) - template.share // 128
-        self._last = own
+        goes_on = distance <= AKIN and own is self._last and beat.interval_ms >= 600
+        self._last, self._streak = own, goes_on * (self._streak + 1)
         return distance
 
     def _shape_features(self, found: _Complex, p_size: int) -> tuple[list[int], list[int]]:
@@ -217,16 +233,33 @@ class Labeller:
             128 + cut(1024 * against, found.size + normal.size + 1),
         ]
 
-    def _describe(self, sensed_ms: int, interval_ms: int, noisy: bool, now_ms: int) -> Placed:
-        time_ms, found, oddness = self._aligned(sensed_ms, now_ms)
+    def _review(self, beat: Found, label: int, distance: int, interval: int) -> tuple[int, bool]:
+        """The label, now that it may be paced or supraventricular, and the noise flag."""
+        around = self.lead.at(beat.time_ms, np.arange(-17, 19))
+        self._spikes.append(beat.paced or ectopy.shows_spike(around))
+        label = PACED if self._spikes[-1] and sum(self._spikes) >= 3 else label
+        in_run = self._ventricular[-1] and label == VENTRICULAR
+        self._ventricular.append(label == VENTRICULAR)
+        familiar = distance <= AKIN and self._last.share >= 1024
+        known = (in_run and distance <= AKIN) or (familiar and self._last_familiar)
+        noisy = beat.noisy and (beat.interrupted or beat.interval_ms < 250 or not known)
+        self._last_familiar = familiar
+        like_af = self._usual_match_q4 < 16 * 88 and self._sinus.irregular
+        step = interval - self._last_interval
+        premature = self._sinus.take(interval, step, label == VENTRICULAR, noisy)
+        return SUPRAVENTRICULAR if premature and label == NORMAL and not like_af else label, noisy
+
+    def _describe(self, beat: Found, now_ms: int) -> Placed:
+        time_ms, found, oddness = self._aligned(beat.time_ms, now_ms)
         onset_ms = time_ms - self._normal.complex.early_ms
         match, p_size = self._p_wave.measure(self.lead, onset_ms, oddness <= AKIN)
-        interval = _octaves(min(max(interval_ms, 200), 2500))
+        interval = _octaves(min(max(beat.interval_ms, 200), 2500))
         if not self._usual:
             self._usual = self._last_interval = interval
+            self._sinus = ectopy.Sinus(interval)
         timing, step = interval - self._usual, interval - self._last_interval
         self._last.pause = towards(self._last.pause, step, 4)
-        distance = self._join(found, time_ms, oddness, timing, noisy)
+        distance = self._join(found, time_ms, oddness, timing, beat)
         own, label = self._last, NORMAL
         if oddness > PLAIN:
             sizes, waves = self._shape_features(found, p_size)
@@ -237,21 +270,25 @@ class Labeller:
                 *(_octaves(own.share) // 16 - 112, self._unsteadiness),
                 *(match, self._usual_match_q4 // 16, *waves),
             ]
-            if network.score(network.trained("labeller"), np.clip(features, 0, 255)) > 0:
+            score = network.score(network.trained("labeller"), np.clip(features, 0, 255))
+            in_run = self._ventricular[-1] and sum(self._ventricular) >= 2
+            fast = (interval + self._last_interval) // 2 < self._usual - 16
+            if score + 6 * 16384 * (in_run and fast and oddness > 48 and distance <= AKIN) > 0:
                 label = VENTRICULAR
             elif oddness > AKIN and own.share < 1024:
                 label = UNKNOWN
+        label, noisy = self._review(beat, label, distance, interval)
         if oddness <= AKIN:
             self._unsteadiness = towards(self._unsteadiness, abs(timing), 8)
             self._usual = towards(self._usual, interval, 8)
             self._usual_match_q4 = towards(self._usual_match_q4, 16 * match, 8)
         self._usual_oddness_q4 = towards(self._usual_oddness_q4, 16 * distance, 8)
         self._last_interval, self._last_oddness = interval, oddness
-        if own.share > 255 and own.votes > self._normal.votes + 128:
+        if own.share > 255 and (self._streak >= 12 or own.votes > self._normal.votes + 128):
             self._normal = own
         normal = label == NORMAL and own is self._normal and own.share >= 700
         recurs = distance <= PLAIN and own.share >= 1024
-        return Placed((label, oddness, match, p_size), time_ms, normal, recurs)
+        return Placed((label, oddness, match, p_size), time_ms, noisy, normal, recurs)
 
 
 def describe(
@@ -264,5 +301,5 @@ def describe(
     intervals_ms = np.diff(times_ms, prepend=times_ms[:1])
     for i in np.flatnonzero(~in_vf):
         now_ms = 8 * int(known_ticks[i])
-        rows[i] = labeller.take(int(times_ms[i]), int(intervals_ms[i]), False, now_ms).fields
+        rows[i] = labeller.take(Found(int(times_ms[i]), int(intervals_ms[i])), now_ms).fields
     return dict(zip(FIELDS, rows.T, strict=True))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from cosen.reference import labeller, sense, silence, waveform
 from cosen.reference.conditioning import MISSING, NO_SAMPLE, condition
 from cosen.reference.envelope import Envelope
-from cosen.reference.morphology import Morphology
+from cosen.reference.morphology import Morphology, loses_label
 
 
 def describe(
@@ -30,8 +30,10 @@ def of_counts(
 def _beats(
     counts: ArrayLike, fs_hz: int, sensitivity_uv: int, zone_ms: int
 ) -> dict[str, NDArray[Any]]:
-    x, _ = condition(counts, fs_hz)
+    spikes: list[int] = []
+    x, _ = condition(counts, fs_hz, spikes)
     envelope = Envelope(x, fs_hz)
+    envelope.spike_frames |= {place * 125 // fs_hz // 4 for place in spikes}
     morphology = Morphology(envelope.ticks, envelope.rest, zone_ms)
     times_ms, noisy, frames = sense.walk(x, envelope, fs_hz, sensitivity_uv, morphology)
     known = envelope.known_ticks(frames)
@@ -39,10 +41,11 @@ def _beats(
     columns = morphology.columns
     shapes = waveform.describe(*lead, known, columns)
     in_vf = shapes["vf_score"] >= waveform.VF_FROM
+    in_vf &= loses_label(columns, np.diff(times_ms, prepend=times_ms[:1]))
     return {
         "time_ms": times_ms,
         "interval_ms": np.diff(times_ms, prepend=times_ms[:1]),
-        "noisy": noisy,
+        "noisy": noisy | in_vf,
         **shapes,
         **{name: np.where(in_vf, 0, columns[name]) for name in labeller.FIELDS},
         **silence.describe(*lead),

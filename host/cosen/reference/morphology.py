@@ -9,13 +9,14 @@ from math import isqrt
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from cosen.reference import labeller
 from cosen.reference.network import Integers, cut, towards
 
 NO_TEMPLATE, NOT_COMPARED = -128, -127
 ALL_ALIKE = 64
-FIELDS = (*labeller.FIELDS, "match_percent", "width_ms", "matches", "steady")
+FIELDS = (*labeller.FIELDS, "match_percent", "width_ms", "matches", "steady", "noisy")
 
 
 def _scaled(values: Integers, largest: int, bits: int) -> Integers:
@@ -56,6 +57,12 @@ class _Slopes:
         return _Slopes(towards(self.scaled, other.scaled, length), steepest)
 
 
+def loses_label(columns: dict[str, Integers], intervals_ms: Integers) -> NDArray[np.bool_]:
+    """The beats that are no longer labelled, and are flagged, if the waveform looks like VF."""
+    steady_vt = (columns["beat_class"] == labeller.VENTRICULAR) & (columns["steady"] >= 6)
+    return np.asarray(~steady_vt | (intervals_ms < 300))
+
+
 class Morphology:
     """Takes a lead's beats in order. The lead lay at `rest` before its first tick."""
 
@@ -65,7 +72,7 @@ class Morphology:
         self._reference: _Slopes | None = None
         self._recent = _Slopes(np.zeros(24, np.int64), 0)
         self._matched, self._steady = deque([False], maxlen=8), deque([False], maxlen=8)
-        self._mean_rr_ms = self._unmatched_ms = self._passed = 0
+        self._mean_rr_ms = self._unmatched_ms = self._passed = self._confirmed = 0
         self._rows: list[tuple[int, ...]] = []
 
     @property
@@ -87,16 +94,17 @@ class Morphology:
                 best = max(best, min(int(products.max()) ** 2 // (energies // 64 + 1), ALL_ALIKE))
         return best if templates else ALL_ALIKE
 
-    def take(self, time_ms: int, interval_ms: int, noisy: bool, known_ticks: int) -> None:
-        placed = self._labeller.take(time_ms, interval_ms, noisy, 8 * known_ticks)
+    def take(self, beat: labeller.Found, known_ticks: int) -> bool:
+        """Gives the beat's noise flag, which it may have cleared."""
+        placed, interval_ms = self._labeller.take(beat, 8 * known_ticks), beat.interval_ms
         rr_ms = min(interval_ms, 1500)
         self._mean_rr_ms = towards(self._mean_rr_ms or rr_ms, rr_ms, 8)
         if self._mean_rr_ms < self._learning_ms:
             self._unmatched_ms = 0
         slow = min(interval_ms, self._mean_rr_ms) >= self._learning_ms
         found = NOT_COMPARED if self._reference else NO_TEMPLATE, 0, 0, 0
-        teaches, matched = slow and placed.normal and not noisy, self._matched[-1]
-        if slow and self._reference and (matched or interval_ms > 600) and self._passed < 7:
+        teaches, matched = slow and placed.normal and not placed.noisy, self._matched[-1]
+        if slow and self._confirmed >= 7 and (matched or interval_ms > 600) and self._passed < 7:
             self._passed += 1
             self._unmatched_ms += rr_ms * (teaches and not matched)
         elif 136 <= 8 * known_ticks - placed.middle_ms < 2048:
@@ -104,7 +112,8 @@ class Morphology:
         else:
             self._matched.append(False)
             self._steady.append(False)
-        self._rows.append((*placed.fields, *found))
+        self._rows.append((*placed.fields, *found, placed.noisy))
+        return placed.noisy
 
     def _compare(
         self, placed: labeller.Placed, rr_ms: int, teaches: bool
@@ -117,6 +126,7 @@ class Morphology:
             if teaches:
                 self._reference = reference.with_one_more(aligned, 8)
                 self._unmatched_ms //= 2
+                self._confirmed += 1
         else:
             self._matched.append(False)
             self._unmatched_ms += rr_ms * teaches
@@ -127,5 +137,5 @@ class Morphology:
             normal, self._unmatched_ms = _Slopes.of(self._labeller.trusted_slopes()[0]), 0
             widest_ms = reference.width_ms + 8 if reference else 120
             if self._mean_rr_ms >= 600 or normal.width_ms <= widest_ms:
-                self._reference = normal
+                self._reference, self._confirmed = normal, 0
         return percent, self._recent.width_ms, sum(self._matched), sum(self._steady)

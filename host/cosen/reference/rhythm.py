@@ -63,6 +63,25 @@ def _opinion(name: str, rows: Rows) -> tuple[NDArray[np.bool_], Integers]:
     return judged, network.score(network.trained(name), rows.features)[rows.of_interval[judged]]
 
 
+def _mostly_paced(usable: NDArray[np.bool_], sensed: NDArray[np.void]) -> NDArray[np.bool_]:
+    """The intervals about which two beats in five are paced."""
+    found, pieces = np.zeros(len(usable), np.bool_), []
+    paced = 255 * (sensed["beat_class"] == ecg_opinion.PACED)
+    if not paced.any():
+        return found
+    for run in _runs(usable, SHORTEST_RUN):
+        starts = range(run.start, run.stop, BLOCK)
+        pieces += [(a, min(a + BLOCK, run.stop), (run.stop - 1 - a) // BLOCK) for a in starts]
+    counts = np.array([stop - start for start, stop, _ in pieces])
+    sums = counts * np.array(
+        [paced[start:stop].sum() // (stop - start) for start, stop, _ in pieces]
+    )
+    for i, (start, stop, later) in enumerate(pieces):
+        near = slice(max(i - ecg_opinion.WIDE, 0), i + min(later, ecg_opinion.WIDE) + 1)
+        found[start:stop] = sums[near].sum() // counts[near].sum() >= 102
+    return found
+
+
 def judge(
     x: NDArray[Any],
     usable: NDArray[np.bool_],
@@ -74,7 +93,7 @@ def judge(
     judged, scores = labels <= AF, first.copy()
     if sensed is not None:
         judged, second = _opinion("ecg_opinion", ecg_rows(x, usable, first, sensed))
-        scores[judged] = second
+        scores[judged] = np.where(_mostly_paced(usable, sensed)[judged], -32768, second)
     if with_flutter:
         reached, third = _opinion("flutter", flutter_rows(x, usable, first))
         scores[reached] = np.where(scores[reached] > 0, scores[reached], third)

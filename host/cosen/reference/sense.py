@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cosen.reference.envelope import MISSING, Envelope, Integers
+from cosen.reference.labeller import Found
 from cosen.reference.morphology import ALL_ALIKE, Morphology
 
 __all__ = ["MISSING", "TAIL_TICKS", "Integers", "Sensed", "sense", "walk"]
@@ -35,6 +36,7 @@ class _Peak:
     sharpness: int = 0
     spike: bool = False
     noise_floor: int = 0
+    paced: bool = False
     oscillates: bool = False
     in_train: bool = False
     in_noise: bool = False
@@ -50,7 +52,8 @@ class _Walk:
         self.envelope, self.morphology = envelope, morphology
         self.signal, self.noise_level, self.noise_peak, self.mean_rr_q4 = 144 * 600, 0, 0, 1600
         self.frame = self.top = self.artefact = self.artefact_height = self.discards = 0
-        self.spoiled = self.told = 0
+        self.spoiled, self.spike_frame = 0, -255
+        self.found: Found | None = None
         self.last = _Peak()
         self.held: _Peak | None = None
         self.beats: list[tuple[int, bool, int]] = []
@@ -61,25 +64,26 @@ class _Walk:
 
     def begin(self, frame: int) -> None:
         self.frame, self.artefact = frame, max(self.artefact - 1, 0)
+        self.spike_frame = frame if frame in self.envelope.spike_frames else self.spike_frame
         self.top -= 3 * self.top // 128
         if self.held and 4 * (frame + 1) > self.held.expires:
             self.report(self.held)
 
     def tell_morphology(self) -> None:
         """A frame's beat reaches the bank only after the frame's peak has been weighed."""
-        if self.told < len(self.beats):
-            time_ms, noisy, frame = self.beats[-1]
-            interval_ms = time_ms - self.beats[-2][0] if self.told else 0
-            known_ticks = int(self.envelope.known_ticks(frame))
-            self.morphology.take(time_ms, interval_ms, noisy, known_ticks)
-            self.told += 1
+        if self.found:
+            noisy = self.morphology.take(self.found, int(self.envelope.known_ticks(self.frame)))
+            self.beats.append((self.found.time_ms, noisy, self.frame))
+            self.found = None
 
     def report(self, beat: _Peak) -> None:
         signal, ticks = self.signal, min(beat.tick - self.last.tick, 250)
         noise_peak = max(self.noise_peak, beat.noise_floor * (3 if ticks < 63 else 6) // 2)
         doubtful = noise_peak > 0.75 * min(beat.height, self.last.height)
         doubtful |= beat.in_noise or (beat.oscillates and ticks < 50)
-        self.beats.append((beat.time_ms, doubtful or self.spoiled > 0, self.frame))
+        interval_ms = beat.time_ms - self.last.time_ms if self.beats else 0
+        spoiled = self.spoiled > 0
+        self.found = Found(beat.time_ms, interval_ms, doubtful or spoiled, spoiled, beat.paced)
         self.spoiled = max(self.spoiled - 1, 0)
         length = 16 if beat.in_noise else 8 if beat.height > signal else 2
         self.signal = ((length - 1) * signal + min(beat.height, 3 * signal)) // length
@@ -100,7 +104,7 @@ class _Walk:
         if 16 * peak.height < 3 * self.top or (faint and not self.oscillates):
             return None
         blunter, sharper = sorted((sharpness, (self.held or self.last).sharpness))
-        peak.oscillates = self.oscillates
+        peak.oscillates, peak.paced = self.oscillates, 4 <= self.frame - self.spike_frame <= 8
         in_train = bool(self.envelope.train_q2[self.frame]) and blunter >= 7 / 8 * sharper
         peak.in_train = in_train and not peak.oscillates
         if peak.oscillates or peak.in_train:

@@ -8,6 +8,7 @@ import numpy as np
 
 from cosen.reference import vf_test
 from cosen.reference.icd import Evidence
+from cosen.reference.labeller import Found
 from cosen.reference.morphology import NO_TEMPLATE, Morphology
 from cosen.reference.veto import Flags, trailing_sum
 from cosen.reference.vf_test import WINDOW_TICKS, Integers
@@ -47,7 +48,7 @@ def describe(
     if shapes is None:
         morphology = Morphology(ticks, rest)
         for time_ms, interval_ms, known in np.c_[times_ms, intervals_ms, known_ticks].tolist():
-            morphology.take(time_ms, interval_ms, False, known)
+            morphology.take(Found(time_ms, interval_ms), known)
         shapes = morphology.columns
     match, width_ms, matches, steady = (
         shapes[name] for name in ("match_percent", "width_ms", "matches", "steady")

@@ -37,7 +37,10 @@ LEVELS = {
     "slow": "notable",
     "fast": "notable",
     "ventricular_rhythm": "minor",
+    "supraventricular": "minor",
     "ventricular_beats": "minor",
+    "supraventricular_beats": "minor",
+    "paced_beats": "minor",
     "lost_beats": "minor",
     "brief_af": "minor",
 }
@@ -53,6 +56,7 @@ _TITLES = {
     "possible_pause": "Possible pause",
     "slow": "Bradycardia",
     "fast": "Tachycardia",
+    "supraventricular": "Supraventricular run",
     "ventricular_rhythm": "Slow ventricular rhythm",
 }
 
@@ -80,7 +84,7 @@ def lines(report: "Report") -> list[Line]:
     if "vf" in groups:  # then the brief stretches are most likely part of it
         groups["vf"] += groups.pop("brief_vf", [])
     found = [_of_group(report, topic, group) for topic, group in groups.items()]
-    for others in (_labelled_vf, _shocks, _af, _ventricular_beats, _lost_beats):
+    for others in (_labelled_vf, _shocks, _af, _ventricular_beats, _other_beats, _lost_beats):
         found += others(report)
     return sorted(found, key=lambda line: list(LEVELS).index(line.topic))
 
@@ -178,6 +182,16 @@ def _ventricular_beats(report: "Report") -> Iterator[Line]:
             f"{rates.ventricular_beats:,}, {share} of all; {count(rates.couplets or 0, 'couplet')}"
         )
         yield Line("ventricular_beats", "Ventricular beats", detail, report.ventricular_example_ms)
+
+
+def _other_beats(report: "Report") -> Iterator[Line]:
+    rates = report.analysis.findings.rates
+    for topic, title, beats in (
+        ("supraventricular_beats", "Supraventricular beats", rates.supraventricular_beats),
+        ("paced_beats", "Paced beats", rates.paced_beats),
+    ):
+        if beats:
+            yield Line(topic, title, f"{beats:,}, {percent(beats / rates.beats)} of all")
 
 
 def _lost_beats(report: "Report") -> Iterator[Line]:

@@ -22,9 +22,9 @@ _RATES = ("beats", "lowest_bpm", "mean_bpm", "highest_bpm", "ventricular_beats",
 _AUTOMATIC = ("af_burden", "af_s", "episodes", "pauses", "ventricular_beats", "finding")
 COLUMNS = (
     *(*_COMMON, *_TALLY, *_RECORDING, "warnings", "error", "format_version"),
-    *("finding", *_RATES, *FINDING_LISTS, "from_bpm"),
+    *("finding", *_RATES, *FINDING_LISTS[:5], "from_bpm"),
     *("edits", *(f"automatic_{name}" for name in _AUTOMATIC), "edit", "action", "label", "note"),
-    "supraventricular_beats",
+    *("supraventricular_beats", "paced_beats", *FINDING_LISTS[5:]),
 )
 
 
@@ -72,7 +72,8 @@ def _rows(summary: Summary, kinds: Collection[str]) -> Iterator[dict[str, Any]]:
             yield row
     if "finding" in kinds:
         each = sorted(
-            (one for name in FINDING_LISTS for one in found[name]), key=itemgetter("start_ms")
+            (one for name in FINDING_LISTS for one in found.get(name, ())),
+            key=itemgetter("start_ms"),
         )
         for index, one in enumerate(each):
             cells = {"finding": one["kind"], "beats": one["beats"], "mean_bpm": one["rate_bpm"]}
@@ -100,7 +101,8 @@ def _recording(summary: Summary) -> dict[str, Any]:
         "finding": next((line["title"] for line in found["overview"]), None),
         **{name: found["rates"][name] for name in _RATES},
         "supraventricular_beats": found["rates"].get("supraventricular_beats"),
-        **{name: len(found[name]) for name in FINDING_LISTS},
+        "paced_beats": found["rates"].get("paced_beats"),
+        **{name: len(found.get(name, ())) for name in FINDING_LISTS},
         **({} if found["from_ecg"] else {"ventricular_runs": None, "vf": None}),
     }
 

@@ -11,7 +11,14 @@ from cosen.errors import InputError
 from cosen.report.model import FAULTS, Report
 
 FORMAT_VERSION = 1
-FINDING_LISTS = ("pauses", "slow_runs", "fast_runs", "ventricular_runs", "vf")
+FINDING_LISTS = (
+    "pauses",
+    "slow_runs",
+    "fast_runs",
+    "ventricular_runs",
+    "vf",
+    "supraventricular_runs",
+)
 
 Summary = dict[str, Any]
 

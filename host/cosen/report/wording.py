@@ -11,6 +11,7 @@ NAMES = {
     "fast": "Fast run",
     "slow": "Slow run",
     "pause": "Pause",
+    "supraventricular": "Supraventricular run",
 }
 
 

@@ -1,5 +1,5 @@
-/* What a Holter reports beside AF: pauses, slow and fast runs, ventricular beats and runs, VF, each
- * hour's lowest, mean and highest rate, and the rate in AF.
+/* What a Holter reports beside AF: pauses, slow and fast runs, ectopic and paced beats, runs, VF,
+ * each hour's lowest, mean and highest rate, and the rate in AF.
  *
  * All of it rests on the intervals that are believed to be the heart's own. One that is marked
  * doubtful is not. Intervals alone cannot tell a heart that stopped from a lead that fell off, so
@@ -21,6 +21,8 @@ extern "C" {
 #define COSEN_MARK_WATCHED 2U     /* an ECG was watched throughout */
 #define COSEN_MARK_VENTRICULAR 4U /* the beat has a ventricular shape */
 #define COSEN_MARK_VF 8U          /* the waveform looks like VF */
+#define COSEN_MARK_SUPRAVENTRICULAR 16U /* the beat is premature, and of the normal shape */
+#define COSEN_MARK_PACED 32U
 
 /* A longer silence is taken for a fault of the lead even in an ECG that shows none. */
 #define COSEN_LONGEST_PAUSE_MS 300000U
@@ -60,6 +62,7 @@ typedef enum {
     COSEN_FINDING_FAST = 2,
     COSEN_FINDING_SLOW = 3,
     COSEN_FINDING_PAUSE = 4,
+    COSEN_FINDING_SUPRAVENTRICULAR = 5, /* 3 or more supraventricular beats in a row */
     COSEN_FINDING_KINDS
 } cosen_finding_kind_t;
 
@@ -83,6 +86,8 @@ typedef struct {
     uint32_t couplets;    /* just two such in a row, counted at the beat after them */
     uint64_t slowest_end_ms;
     uint64_t fastest_end_ms;
+    uint32_t supraventricular;
+    uint32_t paced;
 } cosen_rates_t;
 
 /* Both functions are needed. What they are given is valid during the call. */
@@ -116,6 +121,8 @@ typedef struct {
     uint32_t af_beats[COSEN_AF_RATE_BINS]; /* since the start */
     uint64_t asystole_start_ms;            /* the longest in the interval under way */
     uint32_t asystole_ms;
+    uint32_t premature_beats; /* supraventricular, in a row */
+    uint32_t premature_ms;    /* the sum of their intervals */
 } cosen_findings_t;
 
 /* Any configuration can be used, and it is copied. `hour_offset_ms` is as for cosen_burden_init. */

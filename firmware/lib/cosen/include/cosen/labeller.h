@@ -1,5 +1,5 @@
-/* Labels each beat as normal, ventricular or unknown, and measures its P wave. cosen_lead_next
- * (lead.h) calls this; a program need not.
+/* Labels each beat as normal, ventricular, supraventricular, paced or unknown, and measures its P
+ * wave. cosen_lead_next (lead.h) calls this; a program need not.
  *
  * Complexes are sorted into a bank of templates, of which the one that is common, narrow and not
  * premature is the normal one. A small trained network judges the beats that differ from it.
@@ -7,6 +7,7 @@
 #ifndef COSEN_LABELLER_H
 #define COSEN_LABELLER_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "cosen/history.h"
@@ -28,7 +29,19 @@ typedef struct {
     uint8_t beats;                    /* in that mean, saturating */
 } cosen_p_wave_t;
 
+/* What the next beat's timing is judged against. */
 typedef struct {
+    int16_t expected;  /* the running mean of the intervals that are not ectopic */
+    int16_t last;      /* of them */
+    int16_t jitter_q4; /* how far each lies from the one before */
+    uint8_t run;       /* premature beats in a row */
+    bool after_ventricular;
+} cosen_sinus_t;
+
+typedef struct {
+    bool last_familiar;  /* the beat before joined a settled template */
+    uint8_t spikes;      /* a bit for each of the last 8 beats that began with a pacing spike */
+    uint8_t ventricular; /* and for each that was ventricular */
     uint8_t last_oddness;
     uint8_t features[COSEN_LABELLER_FEATURES]; /* of the newest beat that the network judged */
     int16_t normal_interval;                   /* before normal beats; 0 until there is one */
@@ -36,6 +49,7 @@ typedef struct {
     int16_t mean_distance_q4; /* of beats from their nearest templates, which shows noise */
     int16_t normal_p_match_q4;
     int16_t unsteadiness; /* how far the intervals before normal beats are from their mean */
+    cosen_sinus_t sinus;
     cosen_p_wave_t p_wave;
     cosen_bank_t bank;
 } cosen_labeller_t;

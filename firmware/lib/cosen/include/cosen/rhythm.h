@@ -27,7 +27,7 @@ extern "C" {
 #define COSEN_RHYTHM_SHORTEST_RUN 3U /* intervals of an ECG between gaps that get a verdict */
 
 /* The sizes and fields below are private, and may change with the models. */
-#define COSEN_OPINION_MEASURES 11U
+#define COSEN_OPINION_MEASURES 12U
 #define COSEN_OPINION_PIECES 13U
 #define COSEN_OPINION_INTERVALS 8U
 #define COSEN_FLUTTER_MEANS 9U

@@ -40,7 +40,7 @@
     ROW(COSEN_ROW_FINDING, finding, F(kind) F(start_ms) F(duration_ms) F(beats))                   \
     ROW(COSEN_ROW_RATES, rates,                                                                    \
         F(index) F(beats) F(beats_ms) F(slowest_ms) F(slowest_end_ms) F(fastest_ms)                \
-        F(fastest_end_ms) F(watched) F(ventricular) F(couplets))                                   \
+        F(fastest_end_ms) F(watched) F(ventricular) F(couplets) F(supraventricular) F(paced))      \
     ROW(COSEN_ROW_AF_RATE, af_rate, F(from_bpm) F(beats))                                          \
     ROW(COSEN_ROW_BURST, burst, F(beat) F(number) F(cycle_ms) F(pulses))                           \
     ROW(COSEN_ROW_SENSED, sensed,                                                                  \

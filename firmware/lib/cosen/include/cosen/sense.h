@@ -58,6 +58,8 @@ typedef struct {
     uint32_t time_ms;     /* the middle of the complex, since the first sample, modulo 2^32 */
     uint32_t interval_ms; /* since the beat before; 0 for the first beat */
     bool noisy;           /* leave the interval out of the burden, but never out of therapy */
+    bool interrupted;     /* it is noisy because samples were missing or the lead was flat */
+    bool paced;           /* a pacing spike was removed in the 130 ms before its middle */
 } cosen_beat_t;
 
 /* Samples that are still to be taken. */
@@ -73,6 +75,7 @@ typedef struct {
     uint8_t deaf_frames; /* still to pass before a peak counts */
     uint8_t tail_frames; /* that cosen_sense_finish has added */
     uint8_t hold_ticks;
+    uint8_t spike_frames; /* since the last pacing spike, saturating */
     uint16_t bias_uv;   /* what makes a sample a level; 0 until one that is not missing has come */
     uint16_t level_uv;  /* of the newest such sample */
     uint16_t before_uv; /* and of the one before */

@@ -23,9 +23,11 @@ typedef enum {
 
 /* Where a beat began, by its shape and its timing. Only ever appended. */
 typedef enum {
-    COSEN_BEAT_UNKNOWN = 0,    /* "Q": cut short, or odd and not plainly ventricular */
-    COSEN_BEAT_NORMAL = 1,     /* "N": above the ventricles, so atrial premature beats too */
-    COSEN_BEAT_VENTRICULAR = 2 /* "V" */
+    COSEN_BEAT_UNKNOWN = 0,     /* "Q": cut short, or odd and not plainly ventricular */
+    COSEN_BEAT_NORMAL = 1,      /* "N": above the ventricles, and not premature or else in AF */
+    COSEN_BEAT_VENTRICULAR = 2, /* "V" */
+    COSEN_BEAT_SUPRAVENTRICULAR = 3, /* "S": of the normal shape, and premature */
+    COSEN_BEAT_PACED = 4             /* "/": it begins with a pacing spike */
 } cosen_beat_class_t;
 
 /* What a record is about. Only ever appended. */

@@ -34,7 +34,7 @@ typedef struct {
     uint8_t matched;        /* beats that were like the template */
     uint8_t steady;         /* beats like those just before, or like a template of the bank */
     uint8_t slow;           /* beats that were slow enough to learn from */
-    uint8_t trust;          /* 1 once there is a reference template, and 0 until then */
+    uint8_t trust;          /* in the reference template; there is none while this is 0 */
     uint8_t passed;         /* beats passed over since the last that counted */
     cosen_complex_t recent; /* the running mean of the last few complexes */
     cosen_complex_t own;    /* the reference template */

@@ -12,6 +12,11 @@
 #define OTHER_FEATURES 3U
 #define FEATURES (OTHER_FEATURES + NEAR_MEASURES + COSEN_OPINION_MEASURES)
 
+/* Where two beats in five are paced, the intervals are the pacemaker's and say nothing of the
+ * atria. The network is not asked, and the score is log-odds of -2. */
+#define MOSTLY_PACED 102U
+#define PACED_SCORE (-32768)
+
 #define CLEAR_P_MATCH 86    /* from here on a P wave is hardly chance */
 #define STEADY_OCTAVES 12U  /* 3% */
 #define SCORE_PER_STEP 1536 /* so that a feature spans log-odds of +-12 */
@@ -32,7 +37,8 @@ enum {
     INTERVAL,
     STEADY,
     NEAREST,
-    CURVE
+    CURVE,
+    PACED /* the last, since it is no input of the network */
 };
 
 STATIC_ASSERT(the_lags_are_kept, (LAGS + 2U) == COSEN_OPINION_INTERVALS);
@@ -55,6 +61,7 @@ static void close_piece(cosen_ecg_opinion_t *opinion)
 
 static void measure_beat(const cosen_ecg_opinion_t *opinion, uint8_t *measures)
 {
+    measures[PACED] = (opinion->beat_class == (uint8_t)COSEN_BEAT_PACED) ? 255U : 0U;
     if (opinion->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR) {
         measures[VENTRICULAR] = 255U;
     } else {
@@ -100,8 +107,8 @@ static void measure_intervals(const cosen_ecg_opinion_t *opinion, uint32_t befor
 static void opinion_take(cosen_ecg_opinion_t *opinion, uint32_t interval_ms, uint32_t before)
 {
     /* What a beat cannot tell keeps a middling value. */
-    uint8_t measures[COSEN_OPINION_MEASURES] = {96U, 64U, 64U,  80U, 0U, 96U,
-                                                0U,  0U,  128U, 48U, 80U};
+    uint8_t measures[COSEN_OPINION_MEASURES] = {96U, 64U, 64U,  80U, 0U,  96U,
+                                                0U,  0U,  128U, 48U, 80U, 0U};
 
     if (before == 0U) {
         opinion->filled = 0U;
@@ -177,7 +184,9 @@ static int32_t opinion_judge(cosen_ecg_opinion_t *opinion, int32_t score, uint32
     beats = average(opinion, own, WIDE_PIECES, COSEN_OPINION_MEASURES,
                     &features[OTHER_FEATURES + NEAR_MEASURES]);
     features[2] = (uint8_t)(3U * beats);
-    return cosen_network_score(&cosen_ecg_opinion_network, features);
+    return (features[FEATURES - 1U] >= MOSTLY_PACED)
+               ? PACED_SCORE
+               : cosen_network_score(&cosen_ecg_opinion_network, features);
 }
 
 void cosen_rhythm_expect_ecg(cosen_rhythm_t *rhythm)

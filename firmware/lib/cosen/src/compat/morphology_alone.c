@@ -12,11 +12,12 @@ void cosen_labeller_describe(cosen_labeller_t *labeller, const cosen_history_t *
                              cosen_sensed_t *beat)
 {
     if (beat->evidence == (uint8_t)COSEN_EVIDENCE_VF) {
+        beat->beat_class = (uint8_t)COSEN_BEAT_UNKNOWN;
         cosen_morphology_unlabel(beat);
     } else {
         placing_t placing;
 
-        cosen_labeller_label(labeller, history, beat, &placing);
+        cosen_labeller_label(labeller, history, NULL, beat, &placing);
     }
 }
 

@@ -64,6 +64,7 @@ void cosen_conditioner_init(cosen_conditioner_t *conditioner, const cosen_front_
     conditioner->missing = conditioner->brief + 1U; /* so that the first sample becomes zero */
     conditioner->settling = 0U;
     conditioner->interrupted = false;
+    conditioner->spiked = false;
 }
 
 static int32_t within(int32_t value, int32_t limit)
@@ -108,6 +109,7 @@ static void take_present(cosen_conditioner_t *conditioner, int32_t count)
     } else if (conditioner->missing > conditioner->brief) {
         conditioner->last_count = count;
     } else if (!is_jump(conditioner, size)) {
+        conditioner->spiked = conditioner->spiked || (conditioner->settling != 0U);
         conditioner->settling = 0U;
         follow(conditioner, count, size);
     } else if (conditioner->settling == 0U) {

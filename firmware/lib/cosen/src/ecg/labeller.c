@@ -1,7 +1,10 @@
 /* Follows the rhythm of the normal beats, and has the network judge the others. */
 #include "cosen/labeller.h"
 
+#include <stddef.h>
+
 #include "cosen/internal/morphology.h"
+#include "last_eight.h"
 #include "morphology_parts.h"
 
 /* An interval outside these says no more of a beat's timing than they do. */
@@ -9,7 +12,15 @@
 #define LONGEST_MS 2500U
 #define NORMAL_BEATS 8
 #define PAUSE_BEATS 4
-#define SETTLED_SHARE_Q15 1024U /* a template with over 3% of the beats is no artefact */
+#define STEADY_BEATS 6U
+#define FLUTTER_BELOW_MS 300U
+#define LAST_THREE 7U
+#define RUN_ODDNESS 48U
+#define RUN_FASTER 16                  /* 4% */
+#define RUN_BONUS ((int32_t)6 * 16384) /* 6 in log-odds */
+#define SHORTEST_KNOWN_MS 250U         /* a shorter interval keeps its noise flag */
+#define LEAST_SPIKES 3U                /* in the last 8 beats */
+#define SETTLED_SHARE_Q15 1024U        /* a template with over 3% of the beats is no artefact */
 
 STATIC_ASSERT(the_labeller_network_takes_them, COSEN_LABELLER_FEATURES <= NETWORK_MOST_INPUTS);
 
@@ -79,24 +90,40 @@ static void list_features(cosen_labeller_t *labeller, const sorting_t *sorting,
     features[18] = as_signed_feature(discord(&sorting->outline, &normal->outline));
 }
 
+/* The network knows a PVC partly by its rarity and its pause, which the beats of a VT lack. So a
+ * known, odd complex that keeps up the pace of a ventricular run starts with higher odds. */
+static int32_t run_bonus(const cosen_labeller_t *labeller, const sorting_t *sorting,
+                         int32_t interval)
+{
+    const int32_t pace = (interval + labeller->last_interval) / 2;
+    const bool in_run =
+        labeller->sinus.after_ventricular && (count_of(labeller->ventricular & LAST_THREE) >= 2U);
+    const bool goes_on = (sorting->oddness > RUN_ODDNESS) &&
+                         (sorting->distance <= MEMBER_ODDNESS) &&
+                         (pace < (labeller->normal_interval - RUN_FASTER));
+
+    return (in_run && goes_on) ? RUN_BONUS : 0;
+}
+
 static cosen_beat_class_t classify(cosen_labeller_t *labeller, const sorting_t *sorting,
                                    const cosen_sensed_t *beat, int32_t interval)
 {
     const cosen_bank_t *bank = &labeller->bank;
-    cosen_beat_class_t found = COSEN_BEAT_NORMAL;
+    cosen_beat_class_t label = COSEN_BEAT_NORMAL;
 
     if (sorting->oddness > PLAIN_ODDNESS) {
         list_features(labeller, sorting, beat, interval);
-        if (cosen_network_score(&cosen_labeller_network, labeller->features) > 0) {
-            found = COSEN_BEAT_VENTRICULAR;
+        if (cosen_network_score(&cosen_labeller_network, labeller->features) >
+            -run_bonus(labeller, sorting, interval)) {
+            label = COSEN_BEAT_VENTRICULAR;
         } else if ((sorting->oddness > MEMBER_ODDNESS) &&
                    (bank->templates[bank->last].share_q15 < SETTLED_SHARE_Q15)) {
-            found = COSEN_BEAT_UNKNOWN;
+            label = COSEN_BEAT_UNKNOWN;
         } else {
             /* It is near the normal complex, or a second one that is conducted differently. */
         }
     }
-    return found;
+    return label;
 }
 
 static void follow_normal_beat(cosen_labeller_t *labeller, const cosen_sensed_t *beat,
@@ -112,9 +139,37 @@ static void follow_normal_beat(cosen_labeller_t *labeller, const cosen_sensed_t 
                                                          16 * (int32_t)beat->p_match, NORMAL_BEATS);
 }
 
+/* Sensing flags an interval when it had to choose among peaks, as it must beside a wide or a small
+ * complex too. If the bank knows the complexes at both ends, it chose rightly. */
+static void review_flag(cosen_labeller_t *labeller, const sorting_t *sorting,
+                        const cosen_beat_t *found, cosen_sensed_t *beat)
+{
+    const cosen_bank_t *bank = &labeller->bank;
+    const bool joined = sorting->distance <= MEMBER_ODDNESS;
+    const bool familiar = joined && (bank->templates[bank->last].share_q15 >= SETTLED_SHARE_Q15);
+    const bool in_run = joined && labeller->sinus.after_ventricular &&
+                        (beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR);
+
+    if ((found != NULL) && !found->interrupted && (beat->interval_ms >= SHORTEST_KNOWN_MS) &&
+        (in_run || (familiar && labeller->last_familiar))) {
+        beat->noisy = false;
+    }
+    labeller->last_familiar = familiar;
+}
+
+/* Noise and the narrowest complexes can pass for a spike now and then, but a pacemaker repeats. */
+static bool is_paced(cosen_labeller_t *labeller, const cosen_history_t *history,
+                     const cosen_beat_t *found, uint32_t time_ms)
+{
+    const bool spiked = ((found != NULL) && found->paced) || cosen_paced_shows(history, time_ms);
+
+    labeller->spikes = with_newest(labeller->spikes, spiked);
+    return spiked && (count_of(labeller->spikes) >= LEAST_SPIKES);
+}
+
 /* A beat that closes an interval, once there is a normal template. */
 static void judge(cosen_labeller_t *labeller, const cosen_history_t *history,
-                  const sorting_t *sorting, cosen_sensed_t *beat)
+                  const sorting_t *sorting, const cosen_beat_t *found, cosen_sensed_t *beat)
 {
     cosen_bank_t *bank = &labeller->bank;
     const uint32_t interval_ms = (beat->interval_ms < LONGEST_MS) ? beat->interval_ms : LONGEST_MS;
@@ -124,12 +179,21 @@ static void judge(cosen_labeller_t *labeller, const cosen_history_t *history,
     if (labeller->normal_interval == 0) {
         labeller->normal_interval = (int16_t)interval;
         labeller->last_interval = (int16_t)interval;
+        labeller->sinus.expected = (int16_t)interval;
+        labeller->sinus.last = (int16_t)interval;
     }
     before->pause =
         (int16_t)moved_towards(before->pause, interval - labeller->last_interval, PAUSE_BEATS);
     cosen_bank_join(bank, history, sorting, beat, interval - labeller->normal_interval);
     beat->oddness = as_feature((int32_t)sorting->oddness);
     beat->beat_class = (uint8_t)classify(labeller, sorting, beat, interval);
+    if (is_paced(labeller, history, found, beat->time_ms)) {
+        beat->beat_class = (uint8_t)COSEN_BEAT_PACED;
+    }
+    labeller->ventricular =
+        with_newest(labeller->ventricular, beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR);
+    review_flag(labeller, sorting, found, beat);
+    cosen_premature_label(labeller, interval, beat);
     if (sorting->oddness <= MEMBER_ODDNESS) {
         follow_normal_beat(labeller, beat, interval);
     }
@@ -142,7 +206,7 @@ static void judge(cosen_labeller_t *labeller, const cosen_history_t *history,
     cosen_bank_elect(bank);
 }
 
-void cosen_morphology_unlabel(cosen_sensed_t *beat)
+static void clear_label(cosen_sensed_t *beat)
 {
     beat->beat_class = (uint8_t)COSEN_BEAT_UNKNOWN;
     beat->oddness = 0U;
@@ -150,8 +214,20 @@ void cosen_morphology_unlabel(cosen_sensed_t *beat)
     beat->p_size = 0U;
 }
 
+void cosen_morphology_unlabel(cosen_sensed_t *beat)
+{
+    const bool monomorphic = (beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR) &&
+                             (beat->steady >= STEADY_BEATS) &&
+                             (beat->interval_ms >= FLUTTER_BELOW_MS);
+
+    if (!monomorphic) {
+        clear_label(beat);
+        beat->noisy = true;
+    }
+}
+
 void cosen_labeller_label(cosen_labeller_t *labeller, const cosen_history_t *history,
-                          cosen_sensed_t *beat, placing_t *placing)
+                          const cosen_beat_t *found, cosen_sensed_t *beat, placing_t *placing)
 {
     cosen_bank_t *bank = &labeller->bank;
     const bool first = bank->templates[bank->normal].share_q15 == 0U;
@@ -159,7 +235,7 @@ void cosen_labeller_label(cosen_labeller_t *labeller, const cosen_history_t *his
     const uint32_t after_ms = (history->ticks * COSEN_TICK_MS) - beat->time_ms;
 
     *placing = (placing_t){.middle_ms = beat->time_ms};
-    cosen_morphology_unlabel(beat);
+    clear_label(beat);
     if ((after_ms >= NEEDED_AFTER_MS) && (after_ms < 0x80000000U) &&
         (!first || (beat->time_ms >= NEEDED_BEFORE_MS))) {
         sorting_t sorting;
@@ -173,7 +249,7 @@ void cosen_labeller_label(cosen_labeller_t *labeller, const cosen_history_t *his
                              sorting.time_ms - bank->templates[bank->normal].early_ms,
                              first || (sorting.oddness <= MEMBER_ODDNESS), beat);
         if (!first) {
-            judge(labeller, history, &sorting, beat);
+            judge(labeller, history, &sorting, found, beat);
             placing->normal = (beat->beat_class == (uint8_t)COSEN_BEAT_NORMAL) &&
                               (bank->last == bank->normal) &&
                               (bank->templates[bank->last].share_q15 >= KNOWN_SHARE_Q15);

@@ -72,7 +72,8 @@ static void describe(cosen_lead_t *lead)
     beat->interval_ms = lead->sense.beat.interval_ms;
     beat->noisy = lead->sense.beat.noisy;
     cosen_silence_beat(&lead->silence, &lead->history, beat);
-    cosen_morphology_beat(&lead->labeller, &lead->waveform.shape, &lead->history, beat);
+    cosen_morphology_beat(&lead->labeller, &lead->waveform.shape, &lead->history, &lead->sense.beat,
+                          beat);
     cosen_waveform_weigh(&lead->waveform, &lead->history, beat);
     if (beat->evidence == (uint8_t)COSEN_EVIDENCE_VF) {
         cosen_morphology_unlabel(beat);
@@ -116,6 +117,12 @@ static void prepare_report(cosen_lead_t *lead, bool off)
 static bool sense_gathered(cosen_lead_t *lead)
 {
     cosen_samples_t frame = {lead->frame_uv, lead->gathered};
+
+    if (lead->conditioner.spiked) {
+        lead->conditioner.spiked = false;
+        cosen_sense_spike_removed(&lead->sense);
+    }
+
     const bool found =
         cosen_sense_next_matched(&lead->sense, &frame, &lead->history, &lead->labeller.bank);
 

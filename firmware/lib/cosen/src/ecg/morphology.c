@@ -30,10 +30,10 @@
 #define REPLACE_MS 120000U
 /* A rhythm faster than 100 bpm may be a slow VT. It gives a first reference only if it is not wide,
  * and a new one only if it is no wider than the old. */
-#define TACHYCARDIA_MS 600U
 #define WIDE_MS 120U
 /* Of slow beats one in eight is compared, unless they may be a slow VT. */
 #define PASSED_OVER 7U
+#define CONFIRMED 8U /* the trust from which that is so */
 
 STATIC_ASSERT(the_reference_is_one_of_the_bank, COSEN_SHAPE_TICKS == COSEN_TEMPLATE_SLOPES);
 
@@ -118,14 +118,22 @@ static int32_t correlate(const cosen_complex_t *complex, const int16_t slopes[SL
     return (100 * most) / (((int32_t)complex->norm + 1) * ((int32_t)norm_of(&slopes[best]) + 1));
 }
 
-/* Moves a running mean 1 / `length` of the way to a complex. */
+/* `moved_towards` for a length of 2^shift. A Cortex-M0 cannot divide. */
+static inline int32_t nearer(int32_t mean, int32_t value, uint32_t shift)
+{
+    const uint32_t step = abs_i32(value - mean) >> shift;
+
+    return (value > mean) ? (mean + (int32_t)step) : (mean - (int32_t)step);
+}
+
+/* Moves a running mean 2^-shift of the way to a complex. */
 static void average_in(cosen_complex_t *mean, const int16_t *slopes, uint32_t steepest,
-                       int32_t length)
+                       uint32_t shift)
 {
     for (uint32_t i = 0U; i < COSEN_SHAPE_TICKS; i++) {
-        mean->slope[i] = (int16_t)moved_towards(mean->slope[i], slopes[i], length);
+        mean->slope[i] = (int16_t)nearer(mean->slope[i], slopes[i], shift);
     }
-    mean->steepest = (uint32_t)moved_towards((int32_t)mean->steepest, (int32_t)steepest, length);
+    mean->steepest = (uint32_t)nearer((int32_t)mean->steepest, (int32_t)steepest, shift);
     mean->norm = norm_of(mean->slope);
 }
 
@@ -166,7 +174,8 @@ static void compare(cosen_shape_t *shape, const cosen_history_t *history, const 
     if (beat->match_percent >= MATCH_PERCENT) {
         matched = is_same_size(steepest, shape->own.steepest);
         if (teaches) {
-            average_in(&shape->own, aligned, steepest, 8);
+            average_in(&shape->own, aligned, steepest, 3U);
+            shape->trust = (uint8_t)min_u32(shape->trust + 1U, CONFIRMED);
         }
     }
 
@@ -174,7 +183,7 @@ static void compare(cosen_shape_t *shape, const cosen_history_t *history, const 
     const bool steady =
         (correlate(&shape->recent, slopes, &aligned) >= STEADY_PERCENT) || placing->recurs;
 
-    average_in(&shape->recent, aligned, steepest, 4);
+    average_in(&shape->recent, aligned, steepest, 2U);
     beat->width_ms = width_ms(&shape->recent);
     shape->matched = with_newest(shape->matched, matched);
     shape->steady = with_newest(shape->steady, steady);
@@ -225,7 +234,7 @@ bool cosen_reference_beat(cosen_shape_t *shape, const cosen_history_t *history,
     const bool teaches = slow && placing->normal && !beat->noisy;
     const bool matched = (shape->matched & 1U) != 0U;
     const bool resting =
-        slow && (shape->trust != 0U) && (matched || (beat->interval_ms > TACHYCARDIA_MS));
+        slow && (shape->trust >= CONFIRMED) && (matched || (beat->interval_ms > TACHYCARDIA_MS));
     bool outdated = false;
 
     beat->match_percent = (shape->trust != 0U) ? COSEN_NOT_COMPARED : COSEN_NO_TEMPLATE;
@@ -252,11 +261,12 @@ bool cosen_reference_beat(cosen_shape_t *shape, const cosen_history_t *history,
 }
 
 void cosen_morphology_beat(cosen_labeller_t *labeller, cosen_shape_t *shape,
-                           const cosen_history_t *history, cosen_sensed_t *beat)
+                           const cosen_history_t *history, const cosen_beat_t *found,
+                           cosen_sensed_t *beat)
 {
     placing_t placing;
 
-    cosen_labeller_label(labeller, history, beat, &placing);
+    cosen_labeller_label(labeller, history, found, beat, &placing);
     if (cosen_reference_beat(shape, history, &placing, beat)) {
         const cosen_template_t *normal = &labeller->bank.templates[labeller->bank.normal];
         cosen_complex_t candidate;

@@ -9,6 +9,7 @@
 #include "../math/network.h"
 #include "cosen/internal/envelope.h"
 #include "cosen/labeller.h"
+#include "cosen/sense.h"
 #include "cosen/shape.h"
 
 #define POINT_MS 16U
@@ -26,6 +27,7 @@
 
 #define KNOWN_SHARE_Q15 700U /* three beats: fewer make no template */
 #define SETTLED_BEATS 7U     /* clean ones, after which a template can be trusted in noise */
+#define TACHYCARDIA_MS 600U  /* 100 bpm */
 #define MOST_SLOPES 28U
 
 /* Where a complex belongs. */
@@ -73,15 +75,26 @@ void cosen_bank_join(cosen_bank_t *bank, const cosen_history_t *history, const s
 /* Decides afresh which template is the normal one. */
 void cosen_bank_elect(cosen_bank_t *bank);
 
-/* Sorts a beat into the bank, and fills in `beat_class`, `oddness`, `p_match` and `p_size`. */
+/* Sorts a beat into the bank, and fills in `beat_class`, `oddness`, `p_match` and `p_size`. If
+ * `found` is not NULL it is what sensing said of the beat, whose noise flag may then be cleared. */
 void cosen_labeller_label(cosen_labeller_t *labeller, const cosen_history_t *history,
-                          cosen_sensed_t *beat, placing_t *placing);
+                          const cosen_beat_t *found, cosen_sensed_t *beat, placing_t *placing);
 
 /* Compares a complex with the reference template, as cosen_shape_beat describes. True if it is time
  * for a new reference, which the caller then offers to cosen_reference_adopt. */
 bool cosen_reference_beat(cosen_shape_t *shape, const cosen_history_t *history,
                           const placing_t *placing, cosen_sensed_t *beat);
 void cosen_reference_adopt(cosen_shape_t *shape, const cosen_complex_t *candidate);
+
+/* silence.c: from the lowest to the highest of tick `last` and the `before` ticks before it. */
+uint32_t cosen_history_swing_uv(const cosen_history_t *history, uint32_t last, uint32_t before);
+
+/* paced.c: whether a wide pacing spike begins the beat that was sensed at `time_ms`. */
+bool cosen_paced_shows(const cosen_history_t *history, uint32_t time_ms);
+
+/* premature.c: relabels a normal beat that is premature. It must see every labelled beat, with the
+ * logarithm of its interval, before that becomes labeller->last_interval. */
+void cosen_premature_label(cosen_labeller_t *labeller, int32_t interval, cosen_sensed_t *beat);
 
 /* Fills in `p_match` and `p_size`. Only a beat that `teaches` changes the running mean. */
 void cosen_p_wave_measure(cosen_p_wave_t *p_wave, const cosen_history_t *history, uint32_t time_ms,

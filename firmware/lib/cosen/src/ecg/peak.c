@@ -29,6 +29,7 @@ STATIC_ASSERT(a_tick_is_three_halvings_of_a_ms, COSEN_TICK_MS == 8U);
 void cosen_peak_init(cosen_peak_t *peak)
 {
     peak->spike = false;
+    peak->paced = false;
     peak->oscillates = false;
     peak->in_train = false;
     peak->in_noise = false;

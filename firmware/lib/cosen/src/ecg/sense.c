@@ -33,9 +33,8 @@ cosen_status_t cosen_sense_init(cosen_sense_t *sense, const cosen_sense_config_t
                        (config->fs_hz <= COSEN_SENSE_MAX_HZ) && (config->sensitivity_uv != 0U);
 
     if (valid) {
-        sense->beat.time_ms = 0U;
-        sense->beat.interval_ms = 0U;
-        sense->beat.noisy = false;
+        sense->beat = (cosen_beat_t){.time_ms = 0U};
+        sense->spike_frames = UINT8_MAX;
         sense->discards = 0U;
         /* Until a peak can stem from the first sample. */
         sense->deaf_frames = COSEN_ENVELOPE_DELAY_TICKS / COSEN_FRAME_TICKS;
@@ -92,8 +91,10 @@ static OUT_OF_LINE void take_with_care(cosen_sense_t *sense, int32_t sample_uv)
         sense->level_uv = (uint16_t)((level_uv > 0) ? min_u32((uint32_t)level_uv, UINT16_MAX) : 0U);
         sense->gap = 0U;
     }
-    (void)cosen_spike_watch(&sense->spike, &sense->envelope, sense->before_uv, last_uv,
-                            sense->level_uv);
+    if (cosen_spike_watch(&sense->spike, &sense->envelope, sense->before_uv, last_uv,
+                          sense->level_uv)) {
+        cosen_sense_spike_removed(sense);
+    }
     sense->before_uv = last_uv;
     cosen_resample_one(&sense->envelope, sense->level_uv);
 }

@@ -73,6 +73,8 @@ bool cosen_sense_weigh(cosen_sense_t *sense, const cosen_bank_t *bank, cosen_pea
         cosen_peak_measure(envelope, peak, &curvature);
         envelope->recent_max = max_u32(envelope->recent_max, peak->height);
         peak->noise_floor = sense->noise.noise_floor;
+        peak->paced = (sense->spike_frames >= LEAST_PACED_FRAMES) &&
+                      (sense->spike_frames <= MOST_PACED_FRAMES);
         peak->oscillates = cosen_envelope_oscillates(envelope);
         /* The waves of VF are blunt, and give low peaks for their size, so half will do. */
         counts = !is_ripple(sense, peak->height) &&

@@ -58,6 +58,8 @@ void cosen_sense_release(cosen_sense_t *sense)
 
     sense->beat.time_ms = beat->time_ms;
     sense->beat.interval_ms = (last->height != 0U) ? (beat->time_ms - last->time_ms) : 0U;
+    sense->beat.paced = beat->paced;
+    sense->beat.interrupted = sense->noise.spoiled != 0U;
     sense->beat.noisy =
         cosen_noise_beat(&sense->noise, min_u32(beat->height, last->height),
                          max_u32(sense->noise_peak, cosen_noise_rival(beat->noise_floor, ticks)),
@@ -247,6 +249,9 @@ bool cosen_sense_decide(cosen_sense_t *sense, const cosen_bank_t *bank)
     cosen_noise_tick(&sense->noise, envelope->height);
     if (sense->artefact != 0U) {
         sense->artefact--;
+    }
+    if (sense->spike_frames != UINT8_MAX) {
+        sense->spike_frames++;
     }
     if (released) {
         cosen_sense_release(sense);

@@ -75,6 +75,10 @@
 /* A complex follows the spike that paced the atria within 320 ms. */
 #define PACED_TICKS 40U
 
+/* The peak of a paced complex is seen so many frames after its ventricular spike. */
+#define LEAST_PACED_FRAMES 5U
+#define MOST_PACED_FRAMES 9U
+
 /* A peak is held for at least 384 ms, which covers a long PR interval, and for under 1 s, which
  * bounds the delay of a beat. */
 #define HOLD_TICKS 48U

@@ -4,6 +4,7 @@
 
 #include "../math/compile_time.h"
 #include "cosen/sense.h"
+#include "morphology_parts.h"
 
 #define COMPLEX_TICKS 5U /* either side of a beat's middle */
 #define SOON_TICKS                                                                                 \
@@ -28,8 +29,7 @@ void cosen_silence_init(cosen_silence_t *silence)
     silence->level_uv = 0U;
 }
 
-/* From the lowest to the highest of tick `last` and the `before` ticks before it. */
-static uint32_t swing_uv(const cosen_history_t *history, uint32_t last, uint32_t before)
+uint32_t cosen_history_swing_uv(const cosen_history_t *history, uint32_t last, uint32_t before)
 {
     uint32_t low = cosen_history_at(history, last);
     uint32_t high = low;
@@ -49,8 +49,8 @@ static bool may_hide_beats(const cosen_silence_t *silence, const cosen_history_t
 {
     const uint32_t usual_uv = silence->usual_uv;
     const uint32_t ticks = (interval_ms / COSEN_TICK_MS) - (T_WAVE_TICKS + P_WAVE_TICKS);
-    const uint32_t moved_uv =
-        swing_uv(history, tick - P_WAVE_TICKS, (ticks < MOST_TICKS) ? ticks : MOST_TICKS);
+    const uint32_t moved_uv = cosen_history_swing_uv(history, tick - P_WAVE_TICKS,
+                                                     (ticks < MOST_TICKS) ? ticks : MOST_TICKS);
     const uint32_t from_uv = silence->level_uv;
     const uint32_t to_uv = cosen_history_at(history, tick - P_WAVE_TICKS);
     const uint32_t drift_uv = (from_uv > to_uv) ? (from_uv - to_uv) : (to_uv - from_uv);
@@ -69,7 +69,8 @@ void cosen_silence_beat(cosen_silence_t *silence, const cosen_history_t *history
                         cosen_sensed_t *beat)
 {
     const uint32_t tick = beat->time_ms / COSEN_TICK_MS;
-    const uint32_t size_uv = swing_uv(history, tick + COMPLEX_TICKS, 2U * COMPLEX_TICKS);
+    const uint32_t size_uv =
+        cosen_history_swing_uv(history, tick + COMPLEX_TICKS, 2U * COMPLEX_TICKS);
     const uint32_t usual_uv = (silence->usual_uv != 0U) ? silence->usual_uv : size_uv;
     /* One artefact must not make the beats after it look small. */
     const uint32_t counted_uv = (size_uv < (2U * usual_uv)) ? size_uv : (2U * usual_uv);

@@ -13,6 +13,10 @@
 #define SHARE_SHIFT 7U    /* a share is that of the last 128 beats */
 #define ONE_BEAT_Q15 255U /* so that a share stays under 1 */
 
+/* A template that so many beats in a row have joined below 100 bpm is the normal one, however wide
+ * it is: that is a bundle branch block or a change of posture. */
+#define RHYTHM_BEATS 12U
+
 /* In the election, a template may be 8 times rarer for each octave that it is narrower, and 4 times
  * for each octave that its pauses are shorter. The normal template has half an octave's start. */
 #define WIDTH_VOTES 3
@@ -345,6 +349,9 @@ void cosen_bank_join(cosen_bank_t *bank, const cosen_history_t *history, const s
         bank->templates[k].share_q15 =
             (uint16_t)((share_q15 - (share_q15 >> SHARE_SHIFT)) + gained_q15);
     }
+    const bool goes_on = !founds && (index == bank->last) && (beat->interval_ms >= TACHYCARDIA_MS);
+
+    bank->streak = goes_on ? (uint8_t)min_u32(bank->streak + 1U, RHYTHM_BEATS) : 0U;
     bank->last = (uint8_t)index;
 }
 
@@ -360,7 +367,8 @@ void cosen_bank_elect(cosen_bank_t *bank)
 
     /* Only the template that has just gained a beat can challenge, from its second beat on. */
     if ((bank->last != bank->normal) && (last->share_q15 > ONE_BEAT_Q15) &&
-        (votes(last) > (votes(&bank->templates[bank->normal]) + INCUMBENT_VOTES))) {
+        ((bank->streak == RHYTHM_BEATS) ||
+         (votes(last) > (votes(&bank->templates[bank->normal]) + INCUMBENT_VOTES)))) {
         bank->normal = bank->last;
     }
 }

@@ -27,6 +27,8 @@ static void on_rates(void *context, const cosen_rates_t *rates)
         .watched = rates->watched,
         .ventricular = rates->ventricular,
         .couplets = rates->couplets,
+        .supraventricular = rates->supraventricular,
+        .paced = rates->paced,
     }};
 
     EMIT(recorder, COSEN_ROW_RATES, row);

@@ -11,7 +11,7 @@
 #define BIT(kind) ((uint32_t)1U << (uint32_t)(kind))
 
 #define VF_BEATS 8U            /* about 2 s */
-#define VENTRICULAR_BEATS 3U   /* the usual definition of a run */
+#define ECTOPIC_BEATS 3U       /* the usual definition of a run */
 #define LONGEST_IN_VF_MS 1000U /* a longer interval has missed some of its waves */
 #define LONGEST_FADE_MS 30000U
 #define BRIDGE_MS 3000U
@@ -35,6 +35,8 @@ static void clear_rates(cosen_rates_t *rates)
     rates->watched = 0U;
     rates->ventricular = 0U;
     rates->couplets = 0U;
+    rates->supraventricular = 0U;
+    rates->paced = 0U;
     rates->slowest_end_ms = 0U;
     rates->fastest_end_ms = 0U;
 }
@@ -54,6 +56,8 @@ void cosen_findings_init(cosen_findings_t *findings, const cosen_findings_config
     findings->left_ms = COSEN_HOUR_MS - ((hour_offset_ms < COSEN_HOUR_MS) ? hour_offset_ms : 0U);
     findings->hour_end_ms = findings->left_ms;
     findings->rates.index = 0U;
+    findings->premature_beats = 0U;
+    findings->premature_ms = 0U;
     findings->asystole_start_ms = 0U;
     findings->asystole_ms = 0U;
     clear_rates(&findings->rates);
@@ -96,7 +100,7 @@ static void close_run(cosen_findings_t *findings, uint32_t kind)
 
 static void extend_run(cosen_findings_t *findings, uint32_t kind, uint32_t interval_ms)
 {
-    const uint8_t needed[RUN_KINDS] = {VF_BEATS, VENTRICULAR_BEATS, findings->config.fast_count,
+    const uint8_t needed[RUN_KINDS] = {VF_BEATS, ECTOPIC_BEATS, findings->config.fast_count,
                                        findings->config.slow_count};
     cosen_run_t *run = &findings->runs[kind];
 
@@ -148,6 +152,20 @@ static OUT_OF_LINE void follow_runs(cosen_findings_t *findings, uint32_t interva
 
         tell_finding(findings, (uint32_t)COSEN_FINDING_PAUSE, &pause);
     }
+}
+
+/* Ends a supraventricular run whose last interval closed `since_ms` ago. */
+static void close_premature_run(cosen_findings_t *findings, uint32_t since_ms)
+{
+    const uint64_t end_ms = now_ms(findings) - since_ms;
+    const cosen_run_t run = {end_ms - findings->premature_ms, end_ms, findings->premature_beats,
+                             0U};
+
+    if (run.beats >= ECTOPIC_BEATS) {
+        tell_finding(findings, (uint32_t)COSEN_FINDING_SUPRAVENTRICULAR, &run);
+    }
+    findings->premature_beats = 0U;
+    findings->premature_ms = 0U;
 }
 
 static void tell_rates(cosen_findings_t *findings)
@@ -213,6 +231,14 @@ static uint32_t believe(cosen_findings_t *findings, uint32_t interval_ms, uint32
         findings->rates.ventricular++;
         belongs = (interval_ms <= BRIDGE_MS) ? BIT(COSEN_FINDING_VENTRICULAR) : 0U;
     }
+    if ((marks & (COSEN_MARK_SUPRAVENTRICULAR | COSEN_MARK_PACED)) != 0U) {
+        const bool premature = (marks & COSEN_MARK_SUPRAVENTRICULAR) != 0U;
+
+        findings->rates.supraventricular += premature ? 1U : 0U;
+        findings->rates.paced += premature ? 0U : 1U;
+        belongs |=
+            (premature && (interval_ms <= BRIDGE_MS)) ? BIT(COSEN_FINDING_SUPRAVENTRICULAR) : 0U;
+    }
     if (((interval_ms * config->fast_bpm) < MINUTE_MS) && (config->fast_bpm != 0U) &&
         (interval_ms <= BRIDGE_MS)) {
         belongs |= BIT(COSEN_FINDING_FAST);
@@ -267,6 +293,14 @@ void cosen_findings_beat(cosen_findings_t *findings, uint32_t interval_ms, uint3
     if ((belongs | findings->open) != 0U) {
         follow_runs(findings, interval_ms, belongs);
     }
+    if ((belongs & BIT(COSEN_FINDING_SUPRAVENTRICULAR)) != 0U) {
+        findings->premature_beats++;
+        findings->premature_ms += interval_ms;
+    } else if (findings->premature_beats != 0U) {
+        close_premature_run(findings, interval_ms);
+    } else {
+        /* There is no such run. */
+    }
     if (findings->asystole_ms != 0U) {
         settle_asystole(findings, ((belongs & BIT(COSEN_FINDING_PAUSE)) == 0U) &&
                                       (findings->asystole_ms >= LONGEST_FADE_MS));
@@ -293,6 +327,12 @@ uint32_t cosen_findings_marks(const cosen_sensed_t *beat)
     }
     if (beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR) {
         marks |= COSEN_MARK_VENTRICULAR;
+    }
+    if (beat->beat_class == (uint8_t)COSEN_BEAT_SUPRAVENTRICULAR) {
+        marks |= COSEN_MARK_SUPRAVENTRICULAR;
+    }
+    if (beat->beat_class == (uint8_t)COSEN_BEAT_PACED) {
+        marks |= COSEN_MARK_PACED;
     }
     if (beat->evidence == (uint8_t)COSEN_EVIDENCE_VF) {
         marks |= COSEN_MARK_VF;
@@ -335,5 +375,6 @@ void cosen_findings_finish(cosen_findings_t *findings)
     for (uint32_t kind = 0U; kind < RUN_KINDS; kind++) {
         close_run(findings, kind);
     }
+    close_premature_run(findings, 0U);
     tell_rates(findings);
 }

@@ -36,6 +36,7 @@ typedef struct {
     uint8_t missing;      /* samples missing in a row, up to one more than `brief` */
     uint8_t settling;     /* samples for which the level is still held after a jump */
     bool interrupted;     /* there has been a gap or a step since the caller last cleared this */
+    bool spiked;          /* and the same for a spike */
 } cosen_conditioner_t;
 
 /* The front end must have passed cosen_front_end_check. */

@@ -82,6 +82,7 @@ typedef struct {
 /* A peak of the envelope, which may be a beat. */
 typedef struct {
     bool spike;       /* it is mostly above 30 Hz */
+    bool paced;       /* it came soon after a spike that was removed */
     bool oscillates;  /* as the lead did when it came */
     bool in_train;    /* it is one of a fast, regular train of complexes that are equally sharp */
     bool in_noise;    /* it came among many peaks that match no template */

@@ -1,8 +1,7 @@
 /* QRS detection and morphology, as a lead runs them together. For each beat:
  *
  *     if (cosen_sense_next_matched(&sense, &block, &history, &labeller.bank)) {
- *         (copy sense.beat into beat)
- *         cosen_morphology_beat(&labeller, &shape, &history, &beat);
+ *         cosen_morphology_beat(&labeller, &shape, &history, &sense.beat, &beat);
  *     }
  *
  * No promise covers this header. */
@@ -29,16 +28,25 @@ bool cosen_sense_next_matched(cosen_sense_t *sense, cosen_samples_t *block,
                               cosen_history_t *history, const cosen_bank_t *bank);
 bool cosen_sense_finish_matched(cosen_sense_t *sense, const cosen_bank_t *bank);
 
+/* Says that an earlier stage has removed a pacing spike from the frame that comes next. */
+static inline void cosen_sense_spike_removed(cosen_sense_t *sense)
+{
+    sense->spike_frames = 0U;
+}
+
 /* `zone_ms` is as in cosen_sense_config_t. */
 void cosen_morphology_init(cosen_labeller_t *labeller, cosen_shape_t *shape, uint16_t zone_ms);
 
-/* Takes a beat whose time, interval and noise flag are filled in. It sorts the beat into the bank,
- * labels it, measures its P wave, and compares it with the reference template. That fills in
- * beat_class, oddness, p_match, p_size, match_percent, width_ms, matches and steady. */
+/* Takes the beat that sensing has `found`, with its time, interval and noise flag copied to `beat`.
+ * It sorts the beat into the bank, labels it, measures its P wave, and compares it with the
+ * reference template. That fills in beat_class, oddness, p_match, p_size, match_percent, width_ms,
+ * matches and steady. It clears the noise flag between two complexes that the bank knows. */
 void cosen_morphology_beat(cosen_labeller_t *labeller, cosen_shape_t *shape,
-                           const cosen_history_t *history, cosen_sensed_t *beat);
+                           const cosen_history_t *history, const cosen_beat_t *found,
+                           cosen_sensed_t *beat);
 
-/* Takes back a beat's label and P wave. Call it for a wave of VF, which has neither. */
+/* Call it where the waveform looks like VF. It takes back the label and the P wave and flags the
+ * interval, unless the beat is one of a monomorphic VT below 200 bpm. */
 void cosen_morphology_unlabel(cosen_sensed_t *beat);
 
 #ifdef __cplusplus

@@ -40,6 +40,7 @@ typedef struct {
 typedef struct {
     uint8_t normal; /* the index of the normal template */
     uint8_t last;   /* and of the one that the newest beat joined */
+    uint8_t streak; /* the beats in a row below 100 bpm that have joined that one, saturating */
     cosen_template_t templates[COSEN_TEMPLATES];
 } cosen_bank_t;
 

@@ -1,0 +1,70 @@
+/* Supraventricular ectopic beats: those of the normal shape that come early. In AF any beat may
+ * come early, so there none is called ectopic. Intervals are logarithms, with 256 to the octave. */
+#include "morphology_parts.h"
+
+/* A premature beat comes 14% sooner than expected, and sooner by as much again as sinus intervals
+ * vary. Its interval is 12% shorter than the one before, which a rate that rises never makes it. */
+#define PREMATURE 56
+#define ABRUPT 48
+/* A run goes on past two beats only at a steady rate that is 1.4 times the expected one. After so
+ * many beats it is the patient's rhythm, and the findings have it as a fast run. */
+#define RUN_PREMATURE 128
+#define LONGEST_RUN 250U
+/* The rhythm is taken for AF if no P wave recurs and its intervals vary by over 6.5%. */
+#define NO_P_WAVE_BELOW_Q4 (16 * 88)
+#define IRREGULAR_ABOVE_Q4 (16 * 24)
+#define MOST_JITTER 64U
+
+static bool is_premature(const cosen_sinus_t *sinus, int32_t interval, int32_t shortening)
+{
+    const int32_t early = sinus->expected - interval;
+    bool premature = early > (PREMATURE + (sinus->jitter_q4 / 16));
+
+    if (sinus->run == 0U) {
+        premature = premature && ((shortening > ABRUPT) || sinus->after_ventricular);
+    } else if (sinus->run > 1U) {
+        premature = premature && (early > RUN_PREMATURE) &&
+                    (abs_i32(shortening) < (uint32_t)ABRUPT) && (sinus->run < LONGEST_RUN);
+    } else {
+        /* It may be the second of a pair. */
+    }
+    return premature;
+}
+
+static void follow_jitter(cosen_sinus_t *sinus, int32_t change)
+{
+    const uint32_t jitter_q4 = 16U * min_u32(abs_i32(change), MOST_JITTER);
+
+    sinus->jitter_q4 = (int16_t)moved_towards(sinus->jitter_q4, (int32_t)jitter_q4, 4);
+}
+
+void cosen_premature_label(cosen_labeller_t *labeller, int32_t interval, cosen_sensed_t *beat)
+{
+    cosen_sinus_t *sinus = &labeller->sinus;
+    const int32_t shortening = labeller->last_interval - interval;
+    const bool ventricular = beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR;
+    const bool conducted = !ventricular && !beat->noisy;
+    const bool premature = conducted && is_premature(sinus, interval, shortening);
+    const bool like_af = (labeller->normal_p_match_q4 < NO_P_WAVE_BELOW_Q4) &&
+                         (sinus->jitter_q4 > IRREGULAR_ABOVE_Q4);
+
+    if (premature) {
+        if (!like_af && (beat->beat_class == (uint8_t)COSEN_BEAT_NORMAL)) {
+            beat->beat_class = (uint8_t)COSEN_BEAT_SUPRAVENTRICULAR;
+        }
+        if (sinus->run != 0U) {
+            follow_jitter(sinus, shortening);
+        }
+    } else if (!conducted) {
+        /* It says nothing of the sinus node. */
+    } else if ((sinus->run != 0U) || sinus->after_ventricular) {
+        /* A pause after an ectopic beat says little, but in bigeminy there is nothing else. */
+        sinus->expected = (int16_t)moved_towards(sinus->expected, interval, 16);
+    } else {
+        follow_jitter(sinus, interval - sinus->last);
+        sinus->last = (int16_t)interval;
+        sinus->expected = (int16_t)moved_towards(sinus->expected, interval, 4);
+    }
+    sinus->run = premature ? (uint8_t)(sinus->run + 1U) : 0U;
+    sinus->after_ventricular = ventricular;
+}

@@ -51,12 +51,12 @@ static inline bool take_pairs(cosen_envelope_t *envelope, const int16_t *samples
     bool smooth = true;
 
     UNROLL(4)
-    for (uint32_t i = 0U; (i < COSEN_FRAME_TICKS) && smooth; i++) {
+    for (uint32_t i = 0U; i < COSEN_FRAME_TICKS; i++) {
         const int32_t first_uv = samples_uv[2U * i];
         const int32_t second_uv = samples_uv[(2U * i) + 1U];
         const uint32_t sum_uv = (uint32_t)first_uv + (uint32_t)second_uv + (2U * bias_uv);
 
-        smooth = !is_edge(before_uv, first_uv) && !is_edge(first_uv, second_uv);
+        smooth = smooth && !is_edge(before_uv, first_uv) && !is_edge(first_uv, second_uv);
         to_uv[i] = (uint16_t)((sum_uv * PAIR_GAIN_Q16) >> 16U);
         before_uv = second_uv;
     }

@@ -15,7 +15,8 @@ static void on_record(void *context, const cosen_sensed_t *record)
 
 static void on_alert(void *context, const cosen_alert_t *alert)
 {
-    static const char *const names[COSEN_ALERT_KINDS] = {"AF", "asystole", "lead off"};
+    static const char *const names[COSEN_ALERT_KINDS] = {"AF", "asystole", "lead off",
+                                                         "lead noise"};
 
     (void)context;
     printf("alert: %s %s %" PRIu64 " ms\n", names[alert->kind], alert->active ? "from" : "until",

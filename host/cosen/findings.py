@@ -17,7 +17,7 @@ from cosen.native.trace import Trace, lead_in_ms
 KINDS = ("vf", "ventricular", "fast", "slow", "pause", "supraventricular")
 
 #: By their numbers in alerts.h.
-ALERTS = ("af", "asystole", "lead_off")
+ALERTS = ("af", "asystole", "lead_off", "lead_noise")
 
 _MINUTE_MS = 60_000
 

@@ -47,13 +47,14 @@ class Waveform:
     """What the ECG said at one beat. docs/guide/ecg.md defines each value.
 
     Attributes:
-        evidence: "none", "vf", "noise", "double", "own_shape" or "narrow".
-        vf_score: The natural logarithm of the odds on VT or VF, from -6 to 6.
+        evidence: "none", "vf", "vt", "mismatch", "noise", "double", "own_shape" or "narrow".
+        vf_score: The rhythm classifier's running log-odds of VT or VF, from -6 to 6.
         matches: How many of the last 8 complexes were like the template; None if there is none.
         steady: How many of them were like those just before. Shapes are not compared in VF, so
             there this and the other values of shape are None.
         width_ms: Of the last few complexes.
-        slower: Above 0, the lead repeats better below 150 bpm than above it; from -2 to 2.
+        slower: Above 0, the classifier finds the rhythm slower than about 130 bpm; from -6 to 6.
+        confirmed: Whether the evidence is strong. The time-out does not end such a hold.
     """
 
     evidence: str
@@ -62,6 +63,7 @@ class Waveform:
     steady: int | None
     width_ms: int | None
     slower: float
+    confirmed: bool = False
 
 
 @dataclass(frozen=True)
@@ -148,7 +150,7 @@ def events(trace: Trace, rule: str = "context") -> list[Event]:
         row["time_ms"] -= origin_ms
         record = None
         if row["kind"] == lib.COSEN_ICD_EVENT_DETECT:
-            count = min(row["beat"] + 1, lib.COSEN_RING_CAPACITY)
+            count = min(row["beat"] + 1 - row["between_beats"], lib.COSEN_RING_CAPACITY)
             record, stored = tuple(stored[:count].tolist()), stored[count:]
         found.append(replace(_event(row, rule, record), waveform=seen.get(row["beat"])))
         if row["kind"] == lib.COSEN_ICD_EVENT_BURST:
@@ -166,7 +168,8 @@ def _waveform(row: Any) -> Waveform:
         matches=int(row["matches"]) if has_template else None,
         steady=int(row["steady"]) if compared else None,
         width_ms=int(row["width_ms"]) if compared else None,
-        slower=int(row["slower"]) / 64,
+        slower=int(row["slower"]) / 16,
+        confirmed=bool(row["confirmed"]),
     )
 
 

@@ -20,6 +20,8 @@ from cosen.targets import Progress, Target
 from cosen.targets.native import NativeTarget
 
 _EXAMPLES = 5  # for each kind of row
+#: Kinds of these come in the order of the device's delays, which the reference does not model.
+_BY_KIND = ("alert", "finding")
 _SENSED_S = 300  # a board's link would take hours over a whole Holter
 
 
@@ -95,8 +97,8 @@ def verify(
 ) -> Verification:
     """Compare every window, label, hour, episode and counter. The arguments are `analyze`'s.
 
-    Of an ECG, the target also senses the first 5 minutes itself: those rows are called "lead". The
-    path of a WFDB record stands for its ECG, if it has one.
+    Of an ECG, the target also senses the first 5 minutes itself: those rows are called "lead" and
+    "lead_report". The path of a WFDB record stands for its ECG, if it has one.
 
     >>> verify([800, 640, 910, 700] * 30).mismatches
     0
@@ -113,15 +115,19 @@ def verify(
     )
     rows, mismatches, differences = {}, 0, []
     tables = dict(analysis.trace)
-    tables["alert"] = tables["alert"][np.argsort(tables["alert"]["kind"], kind="stable")]
     if isinstance(source, SensedRecording):
         counts, fs_hz = first_counts(source.lead, _SENSED_S)
         sensing = analysis.settings | {"trace": 1, "waveform": 1}
-        tables["lead"] = (target or NativeTarget()).run_samples(counts, fs_hz, sensing)["sensed"]
-        described = {k: v[1:] for k, v in lead.of_counts(counts, fs_hz, sensing).items()}
-        expected["lead"] = described | {"beat": np.arange(len(described["time_ms"]))}
+        sensed = (target or NativeTarget()).run_samples(counts, fs_hz, sensing)
+        beats, reports = lead.of_counts(counts, fs_hz, sensing)
+        tables["lead"], expected["lead"] = sensed["sensed"], {k: v[1:] for k, v in beats.items()}
+        expected["lead"]["beat"] = np.arange(len(expected["lead"]["time_ms"]))
+        if sensing["continuous"]:
+            tables["lead_report"], expected["lead_report"] = sensed["report"], reports
     for kind, table in tables.items():
         ours = {name: table[name] for name in table.dtype.names or ()}
+        if kind in _BY_KIND:
+            ours, expected[kind] = _by_kind(ours), _by_kind(expected[kind])
         rows[kind], bad = _differing(ours, expected[kind])
         mismatches += len(bad)
         differences += [
@@ -129,6 +135,11 @@ def verify(
             for row in bad[:_EXAMPLES].tolist()
         ]
     return Verification(analysis, rows, mismatches, differences)
+
+
+def _by_kind(columns: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    order = np.argsort(columns["kind"], kind="stable")
+    return {name: column[order] for name, column in columns.items()}
 
 
 def _length(columns: Mapping[str, NDArray[Any]]) -> int:

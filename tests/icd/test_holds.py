@@ -27,10 +27,32 @@ def records(evidence):
     return found
 
 
+def any_stream(x, seed):
+    """Any records for these intervals: a first beat, reports in the long ones, and an end."""
+    rng = np.random.default_rng(seed)
+    beats_ms = rng.integers(1, 9000) + np.cumsum([0, *x])
+    reports_ms = np.setdiff1d(np.arange(500, beats_ms[-1] + 15_000, 1024), beats_ms)
+    since_ms = reports_ms - np.append(0, beats_ms)[np.searchsorted(beats_ms, reports_ms)]
+    times_ms = np.union1d(beats_ms, reports_ms[since_ms > 600])
+    stream, is_beat = records(any_evidence(len(times_ms), seed)), np.isin(times_ms, beats_ms)
+
+    def runs(values):
+        return np.repeat(rng.choice(values, len(stream)), rng.choice([1, 5, 30], len(stream)))[
+            : len(stream)
+        ]
+
+    stream["time_ms"], stream["report"] = times_ms, runs([1, 2, 3]) * ~is_beat
+    stream["interval_ms"][is_beat] = [0, *x]
+    stream["confirmed"], stream["vf_s"] = runs([0, 1, 1]), runs([0, 0, 0, 2, 9])
+    stream["evidence"][stream["vf_s"] > 0] = Evidence.VF
+    stream["report"][-1] = lib.COSEN_REPORT_END
+    return stream
+
+
 def any_evidence(count, seed):
     """Runs of each kind, and of one that no release knows."""
     rng = np.random.default_rng(seed)
-    return np.repeat(rng.integers(0, 7, count), rng.choice([1, 3, 20, 90], count))[:count]
+    return np.repeat(rng.integers(0, 9, count), rng.choice([1, 3, 20, 90], count))[:count]
 
 
 def run(x, evidence, **changes):
@@ -49,18 +71,24 @@ def test_the_numbers_of_the_evidence_agree():
     assert tuple(reason.name.lower() for reason in HOLDS) == icd.HOLDS
 
 
-@many
-@given(pasts, any_settings, st.integers(0, 2), seeds)
-def test_the_reference_agrees_on_any_evidence(x, changes, bursts, seed):
-    x, program = np.maximum(x, 1), resolve(changes | {"trace": 1, "atp_bursts": bursts})
-    sensed = records(any_evidence(len(x), seed))
+@settings(max_examples=80)
+@given(pasts, any_settings, st.integers(0, 2), st.sampled_from(["all", "doubt"]), seeds)
+def test_the_reference_agrees_on_any_records(x, changes, bursts, timeout_for, seed):
+    x = np.clip(x, 1, 40_000)
+    x[np.random.default_rng(seed).random(len(x)) < 0.01] = 14_000
+    program = resolve(changes | {"trace": 1, "atp_bursts": bursts, "timeout_for": timeout_for})
+    stream = any_stream(x, seed)
     ours, theirs = (
-        NativeTarget().run(x, program, sensed=sensed),
-        reference.run(x, program, None, sensed),
+        NativeTarget().run(x, program, sensed=stream),
+        reference.run(x, program, None, stream),
     )
-    for kind in ("icd", "veto", "burst", "sensed"):
-        for name in ours[kind].dtype.names:
-            assert ours[kind][name].tolist() == theirs[kind][name].tolist(), (kind, name)
+    for kind in ("icd", "veto", "burst", "stored", "sensed", "alert", "finding", "burden"):
+        mine = ours[kind].tolist()
+        other = list(
+            zip(*(theirs[kind][name].tolist() for name in ours[kind].dtype.names), strict=True)
+        )
+        in_order = sorted if kind in ("alert", "finding") else list
+        assert in_order(mine) == in_order(other), kind
 
 
 @many
@@ -71,7 +99,7 @@ def test_the_guards_bound_every_hold(x, changes, seed):
     reason = run(x, evidence, **changes)["veto"]["reason"]
     alone = run(x, evidence, waveform=0, **changes)["veto"]["reason"]
     held = np.isin(reason, HOLDS)
-    assert not held[evidence == Evidence.VF].any()
+    assert not held[np.isin(evidence, [Evidence.VF, Evidence.VT, Evidence.MISMATCH])].any()
     assert not held[alone == Reason.TIMEOUT].any()
     assert np.isin(
         reason[held & above_ceiling(x, resolve(changes)["ceiling_ms"])], OVERSENSING
@@ -90,7 +118,7 @@ def test_no_evidence_is_the_same_as_intervals_alone(x, changes):
 
 @many
 @given(pasts, any_settings, st.sampled_from(HOLDING), seeds)
-def test_the_time_out_ends_every_hold(past, changes, evidence, seed):
+def test_the_time_out_ends_every_hold_that_is_not_confirmed(past, changes, evidence, seed):
     program, past = resolve(changes), np.maximum(past, 1)
     shortest_ms = program["vt_ms"] * 2 // 3
     waits_ms = 1000 * program["timeout_s"] + 2 * program["charge_ms"] + lib.COSEN_ICD_HOLD_MS
@@ -131,3 +159,54 @@ def test_after_a_shock_only_oversensing_holds(evidence):
     held = evidence in (Evidence.NOISE, Evidence.DOUBLE)
     last = ("veto", evidence.name.lower()) if held else ("charge", "after_shock")
     assert found[2:] == [("shock", "confirmed"), ("redetect", "rate"), last]
+
+
+def held_for_ten_minutes(evidence, confirmed, interval_ms=300, **changes):
+    x = np.concatenate([sinus(), steady(interval_ms, 2000)])
+    sensed = records(np.full(len(x), evidence))
+    sensed["confirmed"] = np.resize(confirmed, len(x))
+    events = icd.events(NativeTarget().run(x, changes, sensed=sensed))
+    return not any(event.kind == "shock" for event in events)
+
+
+@pytest.mark.parametrize("evidence", HOLDING)
+def test_the_time_out_ends_a_hold_unless_it_is_confirmed_most_of_the_time(evidence):
+    assert held_for_ten_minutes(evidence, [True])
+    assert held_for_ten_minutes(evidence, [True] * 30 + [False] * 20)
+    assert not held_for_ten_minutes(evidence, [True] * 10 + [False] * 40)
+    assert not held_for_ten_minutes(evidence, [True], timeout_for="all")
+
+
+@pytest.mark.parametrize("evidence", [Evidence.OWN_SHAPE, Evidence.NARROW])
+def test_a_rate_that_stays_above_the_svt_limit_is_treated_however_sure_the_waveform(evidence):
+    assert not held_for_ten_minutes(evidence, [True], 250)
+
+
+@pytest.mark.parametrize(
+    ("evidence", "reason"), [(Evidence.VT, "vt_waveform"), (Evidence.MISMATCH, "mismatch")]
+)
+def test_vt_or_a_mismatch_cancels_the_veto_for_af(evidence, reason):
+    af = fast_af()
+    assert ("charge", reason) in story((af[:-40], 0), (af[-40:], evidence))
+
+
+def seen_as_vf(x, confirmed=True):
+    sensed = records(np.full(len(x), Evidence.VF))
+    sensed["vf_s"], sensed["confirmed"] = np.clip(np.cumsum(x) // 1024 - 9, 0, 255), confirmed
+    return [(e.kind, e.reason) for e in icd.events(NativeTarget().run(x, sensed=sensed))]
+
+
+@given(st.integers(322, 900), seeds)
+def test_the_waveform_never_treats_regular_beats_that_are_slower_than_the_zone(cycle_ms, seed):
+    assert seen_as_vf(cycle_ms + np.random.default_rng(seed).integers(0, 30, 200)) == []
+
+
+def test_undersensed_vf_is_treated_only_while_it_goes_on():
+    x = np.random.default_rng(0).integers(2, 6, 60) * 190
+    assert seen_as_vf(x)[:4] == [
+        ("detect", "sustained_vf"),
+        ("charge", "vf_waveform"),
+        ("shock", "confirmed"),
+        ("redetect", "sustained_vf"),
+    ]
+    assert seen_as_vf(x, confirmed=False) == []

@@ -10,13 +10,13 @@
 #define CAUSES "power-up,a reset,a watchdog reset,a change of settings"
 #define PHASES "monitoring,detected,withholding,charging,redetecting,exhausted"
 #define KINDS "detect,veto,charge,shock,abort,redetect,limit,end,burst"
-#define ALERTS "AF,asystole,lead off"
+#define ALERTS "AF,asystole,lead off,lead noise"
 #define ZONES "VT,VF"
 #define FINDINGS "VF,ventricular,fast,slow,pause"
 #define REASONS                                                                                    \
     "history,AF,fault,ceiling,timeout,regular,no AF before,sudden,unestablished,rate,after shock," \
     "confirmed,unconfirmed,slowed,shock limit,after charge,undersensed,after burst,faster,"        \
-    "charging,VF waveform,noise,double,own shape,narrow"
+    "charging,VF waveform,noise,double,own shape,narrow,VT waveform,mismatch,sustained VF"
 
 /* Writes `before`, and then the value's name, or its number if it has none. */
 static void name(const char *before, const char *names, int64_t value)

@@ -88,7 +88,7 @@ class Analysis(Tally):
     intervals_ms: NDArray[np.uint32] = field(repr=False, compare=False)
     noisy: NDArray[np.bool_] = field(repr=False, compare=False)
     first_hour: int = field(default=0, repr=False)  # of the day, in which the recording starts
-    from_ecg: bool = field(default=False, repr=False)
+    from_ecg: bool = field(default=False, repr=False, compare=False)
     name: str = field(default="", repr=False, compare=False)  # the recording's, if it has one
     review: "Review | None" = field(default=None, repr=False, compare=False)
 

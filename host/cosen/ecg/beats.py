@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -118,6 +119,7 @@ class Sensor:
 
     The lead may have any offset, and how it is cut makes no difference. `settings` are the
     device's. With `decides` the whole pipeline runs under them, and otherwise only sensing does.
+    `model` is a `cosen.ecg.classifier.Model` to use in place of the library's own.
 
     Attributes:
         pipeline: The one that it feeds.
@@ -130,6 +132,7 @@ class Sensor:
         *,
         settings: Settings | None = None,
         decides: bool = False,
+        model: Any = None,
     ) -> None:
         self._fs_hz = checked_rate(fs_hz)
         chosen = {**(settings or {}), **({} if decides else _BEATS_ONLY)}
@@ -139,6 +142,8 @@ class Sensor:
             chosen["sensitivity_uv"] = sensitivity_uv
         self._resampler = Resampler(self._fs_hz)
         self.pipeline = Pipeline(chosen, self._resampler.fs_hz)
+        if model is not None:
+            self._model, self.pipeline.state.lead.model = model, model.struct
         self._count = 0
         self._clock_ms = 0
 
@@ -184,6 +189,7 @@ def sense(samples_mv: ArrayLike, fs_hz: float, *, sensitivity_uv: int = SENSITIV
 
     Samples that cannot be mV, such as a converter's counts, are rescaled with a warning.
     """
+    check_rate(fs_hz)
     sensor, lead = Sensor(fs_hz, sensitivity_uv), as_lead(samples_mv)
     blocks, _, doubts = calibrated(partial(in_blocks, lead), "mV", fs_hz)
     for doubt in doubts:
@@ -194,7 +200,7 @@ def sense(samples_mv: ArrayLike, fs_hz: float, *, sensitivity_uv: int = SENSITIV
 def find_beats(
     samples_mv: ArrayLike, fs_hz: float, *, sensitivity_uv: int = SENSITIVITY_UV
 ) -> NDArray[np.int64]:
-    """The sample index of each heartbeat in one ECG lead of either polarity, at any usual rate.
+    """The sample index of each heartbeat in one ECG lead of either polarity, at 125-1000 Hz.
 
     An index marks the middle of the QRS complex, which is steadier than its highest sample. NaN
     is a missing sample. Complexes below about `sensitivity_uv` are not sensed.

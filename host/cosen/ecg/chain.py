@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cosen.ecg import faults, impostors, indices
 from cosen.ecg.beats import Beats, Sensor, as_lead, to_counts
+from cosen.ecg.classifier import Model
 from cosen.ecg.faults import Floats, Stretch
 from cosen.ecg.impostors import NoHeartbeats as NoHeartbeats
 from cosen.ecg.indices import Quality
@@ -68,6 +69,7 @@ class Lead:
             Clipped beats less than 2 s apart make one stretch, and so do missing samples where
             there are over three gaps a second.
         settings: Those under which it was sensed.
+        model: The classifier's weights, if they were not the library's own.
     """
 
     signal: Signal
@@ -76,6 +78,7 @@ class Lead:
     quality: _JudgedWhenAsked = _JudgedWhenAsked()
     stretches: tuple[Stretch, ...]  # type: ignore[misc]
     settings: Settings = field(default_factory=dict)
+    model: Model | None = None
 
     def time_ms(self, kind: str) -> int:
         """The total length of the stretches of one kind."""
@@ -123,7 +126,7 @@ class SensedRecording(Recording):
         same = sensing_of(settings) == sensing_of(self.lead.settings)
         if same or sensed_in(self) is None or not np.array_equal(self.noisy, self.lead.noisy):
             return self
-        again = _recording(examine(self.lead.signal, settings))
+        again = _recording(examine(self.lead.signal, settings, self.lead.model))
         kept = [w for w in self.warnings if w not in (*again.warnings, *self.lead.warnings)]
         return replace(again, name=self.name, path=self.path, warnings=(*again.warnings, *kept))
 
@@ -175,9 +178,9 @@ def _noisy_spans_ms(beats: Beats, faulty: list[Stretch]) -> NDArray[np.int64]:
     return np.asarray(times_ms[faults.runs(flagged[1:])])
 
 
-def examine(signal: Signal, settings: Settings | None = None) -> Lead:
+def examine(signal: Signal, settings: Settings | None = None, model: Model | None = None) -> Lead:
     """Sense the beats of a signal under the device's `settings`, and find its faults."""
-    sensor, beats = Sensor(signal.fs_hz, settings=settings), []
+    sensor, beats = Sensor(signal.fs_hz, settings=settings, model=model), []
     found = {kind: [np.empty((0, 2), np.int64)] for kind in ("missing", "clipped")}
     near, count = round(2 * signal.fs_hz), 0
     for block in _regrouped(signal.blocks(), near * _ROWS_AT_ONCE):
@@ -200,7 +203,7 @@ def examine(signal: Signal, settings: Settings | None = None) -> Lead:
     stretches += [Stretch("noisy", *span) for span in _noisy_spans_ms(whole, stretches).tolist()]
     stretches.sort(key=lambda stretch: stretch.start_ms)
     duration_ms = round(count * per_sample_ms)
-    return Lead(signal, duration_ms, whole, None, tuple(stretches), dict(settings or {}))
+    return Lead(signal, duration_ms, whole, None, tuple(stretches), dict(settings or {}), model)
 
 
 def templates_at(
@@ -234,13 +237,15 @@ def first_samples(lead: Lead, seconds: int) -> tuple[NDArray[np.int16], int] | N
     return conditioned(counts, fs_hz), fs_hz
 
 
-def from_signal(signal: Signal, settings: Settings | None = None) -> SensedRecording:
+def from_signal(
+    signal: Signal, settings: Settings | None = None, model: Model | None = None
+) -> SensedRecording:
     """The intervals of a signal, with those in noise marked as `noisy`.
 
     `settings` are the device's, of which sensing heeds a few. There may be no interval at all, as
     in asystole.
     """
-    return _recording(examine(impostors.checked(signal), settings))
+    return _recording(examine(impostors.checked(signal), settings, model))
 
 
 def _watched_ms(lead: Lead) -> int:
@@ -279,13 +284,17 @@ def _recording(lead: Lead) -> SensedRecording:
 
 
 def from_samples(
-    samples_mv: ArrayLike, fs_hz: float, name: str = "samples", settings: Settings | None = None
+    samples_mv: ArrayLike,
+    fs_hz: float,
+    name: str = "samples",
+    settings: Settings | None = None,
+    model: Model | None = None,
 ) -> SensedRecording:
     """`from_signal` for a lead in memory, ready for `cosen.analyze`."""
     fs_hz = checked_rate(fs_hz)
     blocks, unit, doubts = calibrated(partial(in_blocks, as_lead(samples_mv)), "mV", fs_hz)
     signal = Signal(name, "ECG samples", "ECG", fs_hz, unit, blocks, warnings=doubts)
-    return from_signal(signal, settings)
+    return from_signal(signal, settings, model)
 
 
 def strips(

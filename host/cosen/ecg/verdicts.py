@@ -27,9 +27,9 @@ _VERDICTS: dict[int, Verdict] = {
 
 
 def p_wave_strength(samples_mv: Floats, fs_hz: float, beats_ms: NDArray[np.int64]) -> float | None:
-    """What recurs before the beats over what does not: above 1 in sinus rhythm, and about 1 in AF.
+    """What recurs before the beats over what does not: above 1 in sinus rhythm, and near 0 in AF.
 
-    It is the median of what the library measures at each beat (`recording.sensed["p_match"]`).
+    It comes from the median of the library's measure at each beat (`recording.sensed["p_match"]`).
     None if there are fewer than 5 beats.
     """
     sensor = Sensor(fs_hz)
@@ -37,7 +37,9 @@ def p_wave_strength(samples_mv: Floats, fs_hz: float, beats_ms: NDArray[np.int64
     match = beats.records["p_match"][beats.records["p_match"] > 0]
     if min(len(match), len(beats_ms)) < 5:
         return None
-    return float(2 ** ((np.median(match) - lib.COSEN_P_UNRELATED) / 32))
+    # The library's ratio is of the sum of a beat and the mean of the others to their difference.
+    ratio = 2 ** ((float(np.median(match)) - lib.COSEN_P_UNRELATED) / 32)
+    return float(np.sqrt(max(ratio**2 - 1, 0) / 2))
 
 
 def of_times(elapsed_ms: int, analysed_ms: int, af_ms: int) -> Verdict:

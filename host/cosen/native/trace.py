@@ -35,10 +35,11 @@ def lead_in_ms(trace: Trace) -> int:
     return int(trace["lead_in"]["duration_ms"].sum()) if "lead_in" in trace else 0
 
 
-def trace_of(tables: Any, starts: Sequence[int] = (0,) * lib.COSEN_ROW_KINDS) -> Trace:
+def trace_of(tables: Any, starts: Sequence[int] = (0,) * 18) -> Trace:
     """A copy of the rows in a `batch_tables_t`, each table from so many fields on."""
     if tables.out_of_memory:
         raise MemoryError("the trace does not fit in memory")
+    starts = [*starts, *[0] * (lib.COSEN_ROW_KINDS - len(starts))]
     return make_trace(
         {
             kind: np.frombuffer(ffi.buffer(table.fields, 8 * table.used), np.int64)[start:]

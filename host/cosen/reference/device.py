@@ -32,12 +32,14 @@ def run(
     """The columns of each kind of row. `settings` gives every setting, with choices by name.
 
     `sensed` holds what an ECG says of each interval's closing beat. It may hold the lead's first
-    beat and its reports too. Alerts are given one kind after another.
+    beat and its reports too. Alerts are given one kind after another, and findings that end in
+    one interval may be in another order than the device's.
     """
     x = np.asarray(intervals_ms, np.float64)
     usable = (x >= settings["min_interval_ms"]) & (x <= settings["max_interval_ms"])
     noisy = np.zeros(len(x), np.bool_) if noisy is None else np.asarray(noisy, np.bool_)
     usable &= ~noisy
+    rows: dict[str, Columns] = {"report": _reports(sensed, settings)}
     if sensed is None:
         times = timeline.of_intervals(x, settings)
     else:
@@ -46,9 +48,9 @@ def run(
     sensed = sensed if settings["waveform"] else None
     label = _label(x, usable, sensed, settings, times.lead_in_ms)
     starts, stops = labels.runs(label)
-    rows: dict[str, Columns] = {"labels": {"label": label[starts], "count": stops - starts}}
+    rows["labels"] = {"label": label[starts], "count": stops - starts}
     marks = findings.marks(x, noisy, sensed, settings["min_interval_ms"])
-    rows |= _in_time(x, label, marks, times, sensed is not None, settings)
+    rows |= _in_time(x, label, marks, times, sensed, settings)
 
     def given(wanted: bool) -> tuple[Floats, Flags]:
         """A part of the device that is switched off sees no intervals."""
@@ -75,12 +77,18 @@ def run(
     return rows
 
 
+def _reports(stream: NDArray[Any] | None, settings: Mapping[str, Any]) -> Columns:
+    if stream is None or not (settings["trace"] and settings["continuous"]):
+        return defaultdict(lambda: np.zeros(0), time_ms=np.zeros(0))
+    return {name: stream[name][stream["report"] > 0] for name in stream.dtype.names or ()}
+
+
 def _in_time(
     x: Floats,
     label: labels.Labels,
     marks: findings.Marks,
     times: timeline.Timeline,
-    watched: bool,
+    sensed: NDArray[Any] | None,
     settings: Mapping[str, Any],
 ) -> dict[str, Columns]:
     """The rows that cover all of the time. To them the lead-in and the tail are like intervals."""
@@ -103,12 +111,19 @@ def _in_time(
     rows["burden"]["intervals"] = np.array([len(x)])
     shortest_ms, bridge_ms = settings["min_episode_ms"], settings["episode_bridge_ms"]
     rows["episode"] = episodes(whole[kept], label[kept], shortest_ms, bridge_ms)
-    alerts = timeline.alerts(times, whole[kept], label[kept], rows["episode"], bridge_ms)
+    noise = []
+    if sensed is not None:
+        noise = timeline.noisy_spans(x, sensed["evidence"] == icd.Evidence.NOISE, times.lead_in_ms)
+    alerts = timeline.alerts(times, noise, whole[kept], label[kept], rows["episode"], bridge_ms)
     rows["alert"] = {k: v if settings["continuous"] else v[:0] for k, v in alerts.items()}
     kept[-1] &= bool(settings["continuous"])
     marks = findings.Marks(*(flags[kept] for flags in marks))
     found = findings.rows(whole[kept], marks, label[kept] == labels.AF, settings)
-    if watched:
+    if sensed is not None:
+        if times.reports is not None:
+            found["finding"] = findings.with_reported_vf(
+                found["finding"], whole[kept], marks.vf, times.reports
+            )
         found["finding"] = findings.with_asystoles(
             found["finding"], whole[kept], is_interval[kept], times.silences
         )

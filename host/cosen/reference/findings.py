@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from cosen.reference.burden import Columns
 from cosen.reference.entropy import Floats
 from cosen.reference.labels import HOUR_MS, runs
+from cosen.reference.timeline import Reports
 from cosen.reference.veto import Flags
 
 _VF_EVIDENCE, _NOISE_EVIDENCE, _DOUBLE_EVIDENCE = 1, 2, 3
@@ -104,6 +105,48 @@ def _findings(
         "beats": after - first,
         "told_at": over,
     }
+
+
+def with_reported_vf(found: Columns, x: Floats, vf: Flags, reports: Reports) -> Columns:
+    """The VF findings again, where reports between the beats extend a run or begin one."""
+    ends_ms, records = np.cumsum(x), reports.records
+    showing = records["confirmed"] & (records["vf_s"] > 0)
+    if not showing.any():
+        return found
+    # Each is a time, and either an interval that ends then or the seconds of VF that are reported.
+    items = [(ends_ms[i], 0, i) for i in range(len(x))]
+    items += [(t, 1, s) for t, s in zip(reports.time_ms, records["vf_s"] * showing, strict=True)]
+    done, start_ms, end_ms, beats, bridged, is_open, begun = [], 0.0, 0.0, 0, 0, False, False
+    last_beat_ms = 0.0
+    for time_ms, is_report, value in sorted(items, key=lambda item: item[:2]):
+        belongs = value > 0 if is_report else vf[value] and x[value] <= _LONGEST_IN_A_RUN_MS
+        lapsed = time_ms - end_ms >= 10_000
+        if is_report:
+            ends = begun and lapsed and time_ms - last_beat_ms >= 10_000
+        else:
+            ends, last_beat_ms = is_open and not belongs and (lapsed or not begun), time_ms
+        if ends:
+            done += [
+                (0, start_ms, end_ms - start_ms, beats, np.searchsorted(ends_ms, time_ms))
+            ] * begun
+            is_open = begun = False
+        if belongs:
+            if not is_open:
+                start_ms = (
+                    max(time_ms - 2000 - 1000 * int(value), end_ms)
+                    if is_report
+                    else time_ms - x[value]
+                )
+                beats = bridged = 0
+            if not is_report:
+                beats, bridged = beats + bridged + 1, 0
+            end_ms, is_open, begun = time_ms, True, begun or bool(is_report) or beats == 8
+        elif not is_report:
+            bridged += 1
+    done += [(0, start_ms, end_ms - start_ms, beats, len(x))] * begun
+    others = np.column_stack(list(found.values()))[found["kind"] != 0]
+    table = np.vstack([np.reshape(done, (-1, 5)), others])
+    return dict(zip(found, table[np.argsort(table[:, -1], kind="stable")].T, strict=True))
 
 
 def with_asystoles(

@@ -1,6 +1,7 @@
 """The ICD's decisions as docs/guide/icd.md defines them.
 
-It looks ahead through the recording one episode at a time, where the library steps by beats.
+It looks ahead through the recording one episode at a time, where the library steps by beats. A
+step is a beat, or a report of the lead that shows sustained VF.
 """
 
 from collections.abc import Iterator, Mapping
@@ -12,6 +13,8 @@ from numpy.typing import NDArray
 
 from cosen.reference import pacing, veto
 from cosen.reference.entropy import Floats
+from cosen.reference.icd_steps import PAUSE_MS as PAUSE_MS
+from cosen.reference.icd_steps import Steps
 from cosen.reference.timeline import Timeline
 from cosen.reference.veto import Flags, Reason, trailing_sum
 
@@ -35,21 +38,28 @@ class Evidence(IntEnum):
     DOUBLE = 3
     OWN_SHAPE = 4
     NARROW = 5
+    VT = 6
+    MISMATCH = 7
 
 
 OVERSENSING = (Reason.NOISE, Reason.DOUBLE)
 HOLDS = (Reason.AF, *OVERSENSING, Reason.OWN_SHAPE, Reason.NARROW)
 HOLD_MS = 5000
-PAUSE_MS = 2000
 STORED = 80
+REDETECT_VF_MS = 5000
+_AGAINST_AF = {
+    Evidence.VF: Reason.VF_WAVEFORM,
+    Evidence.VT: Reason.VT_WAVEFORM,
+    Evidence.MISMATCH: Reason.MISMATCH,
+}
 
 
 class _Event(NamedTuple):
-    beat: int
+    step: int
     kind: int
     reason: int
     shocks: int
-    expired_at_ms: float | None = None  # for a charge that is dumped before its beat
+    expired_at_ms: float | None = None  # for a charge that is dumped before its step
     burst: tuple[int, int, int] | None = None  # its number, the cycle that it paces, its pulses
 
 
@@ -64,176 +74,170 @@ def run(
     that are stored at each detection ("stored")."""
     too_fast = veto.above_ceiling(x, settings["ceiling_ms"])
     bare = veto.judge(x, usable, settings["rule"], too_fast, settings["onset_percent"])
-    rates = _Rates(x, settings)
-    if timeline is not None:
-        rates.time_ms += timeline.lead_in_ms
-        rates.tail_ms = timeline.tail_ms
-    reason = bare.reason.copy()
-    if sensed is not None:
-        evidence = sensed["evidence"][: len(x)]
-        rates.may_be_vf = evidence == Evidence.VF
-        reason[rates.may_be_vf & (reason == Reason.AF)] = Reason.VF_WAVEFORM
-        for hold in HOLDS[1:]:
-            reason[evidence == Evidence[hold.name]] = hold
-    capped = too_fast & ~np.isin(reason, OVERSENSING)
-    episodes = list(rates.episodes())
-    for start, end in episodes:
-        after = slice(start + 1, end + 1)
-        lasted_ms = np.cumsum(x[after] * rates.sustained[after])
-        reason[after][lasted_ms >= 1000 * settings["timeout_s"]] = Reason.TIMEOUT
-    reason[capped] = Reason.CEILING
-    events = [event for start, end in episodes for event in _therapy(rates, reason, start, end)]
+    sensed = sensed[: len(x)] if sensed is not None and settings["therapy"] else None
+    steps = Steps(x, settings, sensed, timeline)
+    episodes = list(steps.episodes())
+    reason = _guarded(steps, bare.reason, too_fast, sensed, episodes)
+    events = [event for start, end in episodes for event in _therapy(steps, reason, start, end)]
+    lasts = [steps.beat[start] for start, _ in episodes]
     stored = np.array(
-        [beat for start, _ in episodes for beat in range(max(start + 1 - STORED, 0), start + 1)],
-        np.intp,
+        [b for last in lasts for b in range(max(last + 1 - STORED, 0), last + 1)], np.intp
     )
-    bursts = np.array([(e.beat, *e.burst) for e in events if e.burst], np.intp).reshape(-1, 4)
+    bursts = np.array([(steps.interval[e.step], *e.burst) for e in events if e.burst], np.intp)
     return {
-        "burst": dict(zip(("beat", "number", "cycle_ms", "pulses"), bursts.T, strict=True)),
-        "icd": _columns(events, rates, bare.values),
-        "veto": {"beat": np.arange(len(x)), "reason": reason, "rule_reason": bare.reason},
+        "burst": dict(
+            zip(("beat", "number", "cycle_ms", "pulses"), bursts.reshape(-1, 4).T, strict=True)
+        ),
+        "icd": _columns(events, steps, bare.values, settings["rule"]),
+        "veto": {
+            "beat": np.arange(len(x)),
+            "reason": reason[steps.is_beat],
+            "rule_reason": bare.reason,
+        },
         "stored": {"beat": stored, "interval_ms": np.minimum(x[stored], 65535)},
     }
 
 
-class _Rates:
-    """What the rate alone says at each interval."""
-
-    def __init__(self, x: Floats, settings: Mapping[str, Any]) -> None:
-        self.settings, self.x, self.time_ms = settings, x, np.cumsum(x)
-        self.tail_ms = 0
-        self.may_be_vf = np.zeros(len(x), np.bool_)
-        self.fast = fast = x <= settings["vt_ms"]
-        in_vf = x <= settings["vf_ms"]
-        self.is_vf = trailing_sum(in_vf, 9) >= 5
-        self.count = trailing_sum(fast, settings["detect_window"])
-        self.detects = fast & (
-            (self.count >= settings["detect_count"])
-            | (trailing_sum(in_vf, settings["detect_window"]) >= settings["vf_count"])
-        )
-        needed = min(settings["detect_count"], settings["vf_count"])
-        self.whole, self.sustained = self.count >= needed, self.count >= needed * 2 / 3
-        self.ends = (trailing_sum(fast, settings["end_count"]) == 0) | (self.count < needed / 4)
-        if settings["backup_ms"]:
-            self.ends |= x >= settings["end_count"] * settings["backup_ms"]
-
-        beats = np.arange(len(x))
-        last_pause = np.maximum.accumulate(np.where(x > PAUSE_MS, beats, -1))
-        total = np.concatenate([[0], np.cumsum(fast)])
-        self.confirms = fast & (total[1:] - total[np.maximum(beats - 5, last_pause + 1)] >= 3)
-
-    def redetects(self, first: int, beat: int) -> bool:
-        """Whether enough of the intervals from `first` on are fast."""
-        first = max(first, beat + 1 - self.settings["redetect_window"])
-        return bool(self.fast[first : beat + 1].sum() >= self.settings["redetect_count"])
-
-    def episodes(self) -> Iterator[tuple[int, int]]:
-        """The beats of each detection and of its end, which may lie just past the recording."""
-        starts = np.flatnonzero(self.detects)
-        ends = np.append(np.flatnonzero(self.ends), len(self.ends))
-        end = -1
-        while (at := np.searchsorted(starts, end, side="right")) < len(starts):
-            start = int(starts[at])
-            end = int(ends[np.searchsorted(ends, start, side="right")])
-            yield start, end
+def _guarded(
+    steps: Steps,
+    by_rule: NDArray[np.int64],
+    too_fast: Flags,
+    sensed: NDArray[Any] | None,
+    episodes: list[tuple[int, int]],
+) -> NDArray[np.int64]:
+    """The verdict at each step, after the waveform and the guards."""
+    settings, reason, confirmed = steps.settings, by_rule.copy(), np.zeros(len(by_rule), np.bool_)
+    if sensed is not None:
+        for evidence, overruled in _AGAINST_AF.items():
+            reason[(sensed["evidence"] == evidence) & (by_rule == Reason.AF)] = overruled
+        for hold in HOLDS[1:]:
+            reason[sensed["evidence"] == Evidence[hold.name]] = hold
+        confirmed = sensed["confirmed"] & np.isin(reason, HOLDS)
+    above = trailing_sum(steps.x <= settings["ceiling_ms"], settings["detect_window"])
+    outlasts = confirmed & (above < steps.needed * 5 / 6)
+    capped = steps.at_each(too_fast & ~np.isin(reason, OVERSENSING) & ~outlasts)
+    exempt = steps.at_each(confirmed & (settings.get("timeout_for") == "doubt"))
+    reason = steps.at_each(reason)
+    # Time in doubt counts towards the time-out, and confirmed time counts back as far as 0.
+    counted_ms = np.diff(steps.time_ms, prepend=0) * (steps.sustained & steps.is_beat)
+    for start, end in episodes:
+        after = slice(start + 1, end + 1)
+        lasted_ms = np.cumsum(np.where(exempt[after], -1, 1) * counted_ms[after])
+        lasted_ms -= np.minimum.accumulate(np.minimum(lasted_ms, 0))
+        reason[after][(lasted_ms >= 1000 * settings["timeout_s"]) & ~exempt[after]] = Reason.TIMEOUT
+    reason[capped] = Reason.CEILING
+    reason[steps.sees_vf] = Reason.VF_WAVEFORM
+    return reason
 
 
-def _therapy(rates: _Rates, reason: NDArray[np.int64], start: int, end: int) -> Iterator[_Event]:
+def _therapy(steps: Steps, reason: NDArray[np.int64], start: int, end: int) -> Iterator[_Event]:
     """The events of one episode."""
-    settings, time_ms, recorded = rates.settings, rates.time_ms, end < len(reason)
-    beat, shocks, charged = start, 0, False
+    settings, time_ms, recorded = steps.settings, steps.time_ms, end < len(reason)
+    at, shocks, charged = start, 0, False
     bursts, may_pace = 0, True
 
-    def verdict(at: int) -> int:
-        """The reason at a beat, given the therapy so far."""
-        if reason[at] not in OVERSENSING and (shocks or bursts):
+    def verdict(step: int) -> int:
+        """The reason at a step, given the therapy so far."""
+        if reason[step] not in OVERSENSING and (shocks or bursts):
             return Reason.AFTER_SHOCK if shocks else Reason.AFTER_BURST
-        return Reason.AFTER_CHARGE if charged and reason[at] == Reason.AF else int(reason[at])
+        return Reason.AFTER_CHARGE if charged and reason[step] == Reason.AF else int(reason[step])
 
-    yield _Event(start, Kind.DETECT, Reason.RATE, 0)
-    while beat < end:
+    yield _Event(
+        start, Kind.DETECT, Reason.RATE if steps.by_rate[start] else Reason.SUSTAINED_VF, 0
+    )
+    while at < end:
         told = False
-        while beat < end:
-            why = verdict(beat)
-            enough = rates.whole if why == Reason.UNESTABLISHED else rates.sustained
-            if why not in HOLDS and enough[beat] and rates.confirms[beat]:
+        while at < end:
+            why = verdict(at)
+            enough = steps.whole if why == Reason.UNESTABLISHED else steps.sustained
+            if why not in HOLDS and enough[at] and steps.confirms[at]:
                 break
             if why in HOLDS and not told:
                 told = True
-                yield _Event(beat, Kind.VETO, why, shocks)
-            beat += 1
+                yield _Event(at, Kind.VETO, why, shocks)
+            at += 1
         else:
             break
         burst = None
         if may_pace and bursts < settings["atp_bursts"]:
-            burst = pacing.burst(rates.x, beat, settings, bool(rates.may_be_vf[beat]))
+            burst = pacing.burst(steps.x, steps.beat[at], settings, bool(steps.may_be_vf[at]))
         charged, bursts = True, bursts + bool(burst)
         if burst and not burst.during_charge:
-            yield _Event(beat, Kind.BURST, why, 0, burst=(bursts, *burst[:2]))
-            if not (again := _after_burst(rates, beat, end, burst.cycle_ms)):
+            yield _Event(at, Kind.BURST, why, 0, burst=(bursts, *burst[:2]))
+            if not (again := _redetection(steps, at, end, 0, burst.cycle_ms)):
                 break
             yield again
-            beat, may_pace = again.beat, again.reason != Reason.FASTER
+            at, may_pace = again.step, again.reason != Reason.FASTER
             continue
-        yield _Event(beat, Kind.CHARGE, why, shocks)
+        yield _Event(at, Kind.CHARGE, why, shocks)
         may_pace = False
         if burst:
-            yield _Event(beat, Kind.BURST, Reason.CHARGING, 0, burst=(bursts, *burst[:2]))
+            yield _Event(at, Kind.BURST, Reason.CHARGING, 0, burst=(bursts, *burst[:2]))
 
-        ready_ms = time_ms[beat] + settings["charge_ms"]
+        ready_ms = time_ms[at] + settings["charge_ms"]
         late = int(np.searchsorted(time_ms, ready_ms + HOLD_MS, side="right"))
-        held = (b for b in range(beat + 1, min(late, end)) if verdict(b) not in HOLDS)
-        shock = next((b for b in held if time_ms[b] >= ready_ms and rates.confirms[b]), None)
+        held = (s for s in range(at + 1, min(late, end)) if verdict(s) not in HOLDS)
+        shock = next((s for s in held if time_ms[s] >= ready_ms and steps.confirms[s]), None)
         if shock is None:
-            if late <= end and time_ms[-1] + rates.tail_ms > ready_ms + HOLD_MS:
+            if late <= end and steps.end_ms > ready_ms + HOLD_MS:
                 yield _Event(late, Kind.ABORT, Reason.UNCONFIRMED, shocks, ready_ms + HOLD_MS)
             elif recorded:
                 yield _Event(end, Kind.ABORT, Reason.SLOWED, shocks)
-            beat = late
+            at = late
             continue
         shocks += 1
         yield _Event(shock, Kind.SHOCK, Reason.CONFIRMED, shocks)
-
-        for beat in range(shock + 1, end):
-            if rates.redetects(shock + 1, beat):
-                break
-        else:
+        if not (again := _redetection(steps, shock, end, shocks)):
             break
-        yield _Event(beat, Kind.REDETECT, Reason.RATE, shocks)
+        yield again
+        at = again.step
         if shocks == settings["max_shocks"]:
-            yield _Event(beat, Kind.LIMIT, Reason.SHOCK_LIMIT, shocks)
+            yield _Event(at, Kind.LIMIT, Reason.SHOCK_LIMIT, shocks)
             break
     if recorded:
         yield _Event(end, Kind.END, Reason.SLOWED, shocks)
 
 
-def _after_burst(rates: _Rates, paced: int, end: int, cycle_ms: int) -> _Event | None:
-    """The redetection, which counts only the intervals that begin once the burst is over."""
-    over_ms = rates.time_ms[paced] + rates.settings["atp_pulses"] * cycle_ms
-    first = int(np.searchsorted(rates.time_ms, over_ms)) + 1
-    for beat in range(paced + 1, end):
-        if pacing.sped_up(rates.x, beat, cycle_ms, rates.settings):
-            return _Event(beat, Kind.REDETECT, Reason.FASTER, 0)
-        if rates.redetects(first, beat):
-            return _Event(beat, Kind.REDETECT, Reason.RATE, 0)
+def _redetection(
+    steps: Steps, treated: int, end: int, shocks: int, cycle_ms: int = 0
+) -> _Event | None:
+    """After a shock, or after a burst at `cycle_ms`. Then the count takes only the intervals that
+    begin once the burst is over."""
+    settings, treated_ms = steps.settings, steps.time_ms[treated]
+    first = steps.beat[treated] + 1
+    if cycle_ms:
+        over_ms = treated_ms + settings["atp_pulses"] * cycle_ms
+        first = int(np.searchsorted(steps.time_ms[steps.is_beat], over_ms)) + 1
+    for at in range(treated + 1, end):
+        if steps.is_beat[at]:
+            beat = steps.beat[at]
+            if cycle_ms and pacing.sped_up(steps.x, beat, cycle_ms, settings):
+                return _Event(at, Kind.REDETECT, Reason.FASTER, shocks)
+            newest = steps.x[max(first, beat + 1 - settings["redetect_window"]) : beat + 1]
+            if (newest <= settings["vt_ms"]).sum() >= settings["redetect_count"]:
+                return _Event(at, Kind.REDETECT, Reason.RATE, shocks)
+        if steps.vf_goes_on[at] and steps.time_ms[at] - treated_ms >= REDETECT_VF_MS:
+            return _Event(at, Kind.REDETECT, Reason.SUSTAINED_VF, shocks)
     return None
 
 
 def _columns(
-    events: list[_Event], rates: _Rates, values: Mapping[str, Floats]
+    events: list[_Event], steps: Steps, values: Mapping[str, Floats], rule: str
 ) -> dict[str, NDArray[Any]]:
-    beat, kind, reason, shocks = np.array([e[:4] for e in events], np.intp).reshape(-1, 4).T
+    step, kind, reason, shocks = np.array([e[:4] for e in events], np.intp).reshape(-1, 4).T
     expired_at_ms = np.array([e.expired_at_ms for e in events], np.float64)
     expired = ~np.isnan(expired_at_ms)
-    known = beat - expired
-    named = np.maximum.accumulate(np.where(np.isin(kind, [Kind.DETECT, Kind.REDETECT]), beat, 0))
+    known = step - expired
+    named = np.maximum.accumulate(np.where(np.isin(kind, [Kind.DETECT, Kind.REDETECT]), step, 0))
+    before_any = {"prior_milli": 2250, "entropy_milli": 3000} if rule == "context" else {}
     return {
-        "time_ms": np.where(expired, expired_at_ms, rates.time_ms[known]),
-        "beat": beat,
+        "time_ms": np.where(expired, expired_at_ms, steps.time_ms[known]),
+        "beat": np.append(steps.interval, len(steps.x))[step],
         "kind": kind,
         "reason": reason,
-        "zone": rates.is_vf[named],
-        "fast_count": rates.count[known],
+        "zone": steps.is_vf[named],
+        "fast_count": steps.count[known],
         "shocks": shocks,
-        **{name: column[known] for name, column in values.items()},
+        **{name: steps.at_each(v, before_any.get(name, 0))[known] for name, v in values.items()},
+        "between_beats": ~steps.is_beat[known] & ~expired,
     }

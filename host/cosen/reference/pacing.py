@@ -19,11 +19,16 @@ class Burst(NamedTuple):
     during_charge: bool
 
 
+def steady_cycle_ms(x: Floats, beat: int) -> int:
+    """The mean of the middle 8 of the 10 intervals up to `beat`, or 0 if they are not steady."""
+    ten = np.concatenate([np.zeros(10), np.minimum(x[max(beat - 9, 0) : beat + 1], 65535)])[-10:]
+    middle = np.sort(ten)[1:-1]
+    return int(middle.mean()) if np.ptp(middle) <= 40 else 0
+
+
 def burst(x: Floats, beat: int, settings: Mapping[str, Any], may_be_vf: bool) -> Burst | None:
     """The burst for a rhythm that calls for therapy at `beat` and has bursts left, if any."""
-    newest = np.sort(np.concatenate([np.zeros(10), x[max(beat - 9, 0) : beat + 1]])[-10:])[1:-1]
-    cycle_ms = int(newest.mean())
-    if np.ptp(newest) > 40 or not 240 <= cycle_ms <= settings["vt_ms"]:
+    if not 240 <= (cycle_ms := steady_cycle_ms(x, beat)) <= settings["vt_ms"]:
         return None
     if not may_be_vf and cycle_ms > max(settings["ceiling_ms"], settings["vf_ms"]):
         return Burst(cycle_ms, settings["atp_pulses"], during_charge=False)

@@ -18,6 +18,7 @@ from cosen.reference.morphology import ALL_ALIKE, Morphology
 __all__ = ["MISSING", "TAIL_TICKS", "Integers", "Sensed", "sense", "walk"]
 
 TAIL_TICKS = 28
+_DELAY_TICKS = 20
 
 
 class Sensed(NamedTuple):
@@ -217,10 +218,10 @@ def _gaps(x: Integers, fs_hz: int) -> tuple[set[int], set[int]]:
     return {*range(5), *deaf.ravel().tolist()}, set(spoiling.tolist())
 
 
-def _flat(heights: Integers) -> NDArray[np.bool_]:
-    """The frames in which the lead has been flat for about 2 s."""
+def _flat_for(heights: Integers) -> Integers:
+    """For how many frames the lead has been flat. 56 of them make a flat line of 2 s."""
     at = np.arange(len(heights))
-    return np.asarray(at - np.maximum.accumulate(np.where(heights >= 288, at, -1)) > 56)
+    return np.asarray(at - np.maximum.accumulate(np.where(heights >= 288, at, -1)))
 
 
 def walk(
@@ -229,9 +230,14 @@ def walk(
     fs_hz: int,
     sensitivity_uv: int,
     morphology: Morphology | None = None,
+    heard: list[tuple[int, bool]] | None = None,
 ) -> Sensed:
-    """The beats of samples, whose envelope is given. `morphology` takes each as it is reported."""
-    (deaf, gaps), flat = _gaps(x, fs_hz), _flat(envelope.heights)
+    """The beats of samples, whose envelope is given. `morphology` takes each as it is reported.
+
+    For each frame, `heard` gets the time before which every beat has been reported, and whether the
+    lead is flat.
+    """
+    (deaf, gaps), flat_for = _gaps(x, fs_hz), _flat_for(envelope.heights)
     noise_floors = accumulate(
         envelope.heights.tolist(),
         lambda low, h: low - (low - h) // 4 if h < low else low + (h - low) // 32,
@@ -240,15 +246,18 @@ def walk(
     state = _Walk(envelope, morphology or Morphology(envelope.ticks, envelope.rest))
     for frame, noise_floor in enumerate(list(noise_floors)[1:]):
         # A gap spoils the next three beats to be reported, and a flat line the next one.
-        state.spoiled = max(state.spoiled, 3 if frame in gaps else int(flat[frame]))
+        state.spoiled = max(state.spoiled, 3 if frame in gaps else int(flat_for[frame] > 56))
         state.begin(frame)
         height, tick = envelope.peaks.get(frame, (0, 0))
-        heard = frame not in deaf and height >= 72 * sensitivity_uv
-        if heard and (
+        audible = frame not in deaf and height >= 72 * sensitivity_uv
+        if audible and (
             peak := state.weigh(height, tick, noise_floor, height < 144 * sensitivity_uv)
         ):
             state.judge(peak)
         state.tell_morphology()
+        if heard is not None:
+            open_tick = state.held.tick if state.held else 4 * (frame + 1)
+            heard.append((8 * max(open_tick - _DELAY_TICKS, 0), bool(flat_for[frame] >= 56)))
     if state.held and state.held.sure:
         state.report(state.held)
         state.tell_morphology()

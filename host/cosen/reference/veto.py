@@ -41,6 +41,9 @@ class Reason(IntEnum):
     DOUBLE = 22
     OWN_SHAPE = 23
     NARROW = 24
+    VT_WAVEFORM = 25
+    MISMATCH = 26
+    SUSTAINED_VF = 27
 
 
 VALUES = (

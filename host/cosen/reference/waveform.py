@@ -1,4 +1,4 @@
-"""A second implementation of the waveform's evidence in docs/guide/ecg.md.
+"""A second implementation of waveform.h, which weighs the VF test and the shapes.
 
 It takes the VF test for a whole lead first and then the evidence, where the library does both at
 each beat.

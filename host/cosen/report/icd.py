@@ -10,11 +10,14 @@ _WHY = {
     "rate": "enough fast intervals",
     "history": "too little history to judge",
     "af": "the rhythm is judged to be AF",
-    "vf_waveform": "the intervals are like AF, but the waveform is like VF",
+    "vf_waveform": "the waveform is like VF",
+    "vt_waveform": "the intervals are like AF, but the waveform is like VT",
+    "mismatch": "the intervals are like AF, but the complexes do not match the template",
+    "sustained_vf": "sustained VF in the waveform, whatever was sensed",
     "noise": "what is sensed is noise",
     "double": "each beat is sensed more than once",
     "own_shape": "the complexes are the patient's own",
-    "narrow": "the complexes are narrow and steady",
+    "narrow": "the complexes are narrow",
     "fault": "the veto's state made no sense",
     "ceiling": "the rate passed the ceiling",
     "timeout": "the rate outlasted the time-out",
@@ -92,10 +95,10 @@ def values(event: Event) -> list[str]:
 
 def _waveform(seen: Waveform) -> str:
     parts = [f"VF score {seen.vf_score:+.1f}"]
-    if seen.evidence == "vf":
+    if seen.evidence in ("vf", "vt"):
         parts.append("like VT or VF")
     if seen.evidence == "double":
-        parts.append(f"repeats better at a slower rate, by {seen.slower:.2f}")
+        parts.append("the waveform's own rate is under 130 bpm")
     if seen.steady is not None:
         matches = (
             "no template" if seen.matches is None else f"{seen.matches} of 8 match the template"

@@ -14,7 +14,7 @@ from cosen.heart import Stretch
 from cosen.native.sensed import SENSED
 from cosen.native.settings import resolve, table
 from cosen.native.trace import layouts
-from cosen.reference import entropy, lead, monitor, timeline
+from cosen.reference import entropy, lead, monitor
 
 SCORE_LAYOUT = ("monitor", ("score",))
 _WINDOWS = ("holter12", "icd9", "custom", "comparators")
@@ -56,12 +56,9 @@ def _of_intervals(name: str, x: Series, only: str = "", **settings: Any) -> Vect
 
 
 def _of_samples(name: str, counts: Series, fs_hz: int, **settings: Any) -> Vector:
-    """The reference senses the lead too. It has no silence, so its one report is of its end."""
-    beats = lead.of_counts(counts, fs_hz, resolve(settings))
-    records = np.zeros(len(beats["time_ms"]) + 1, SENSED)
-    for field, column in beats.items():
-        records[field][:-1] = column
-    records["time_ms"][-1], records["report"][-1] = 1000 * len(counts) // fs_hz, timeline.Report.END
+    """The reference senses the lead too."""
+    beats, reports = lead.of_counts(counts, fs_hz, resolve(settings))
+    records = lead.in_order(beats, reports, SENSED)
     x, noisy = beats["interval_ms"][1:], beats["noisy"][1:]
     columns = reference.run(x, resolve(settings), noisy, records)
     expected = _tables(columns, lambda kind: kind not in _WINDOWS)

@@ -7,6 +7,9 @@ size_t batch_lead(cosen_lead_t *lead, const int16_t *samples_uv, uint32_t count,
     size_t beats = 0U;
 
     while (cosen_lead_next(lead, &block)) {
+        if (lead->waveform.model != NULL) {
+            cosen_waveform_weigh(&lead->waveform, &lead->history, &lead->beat);
+        }
         records[beats] = lead->beat;
         reported[beats] = (int64_t)(count - block.count) - 1;
         beats++;

@@ -8,7 +8,8 @@
 #include "cosen/lead.h"
 
 /* Takes `count` samples and gives the number of beats. Each output needs room for count / 8 + 8:
- * the beat's record, and the index of the sample at which it was reported. */
+ * the beat's record, and the index of the sample at which it was reported. If the lead's
+ * waveform.model is set, the evidence is the VF test's with those weights. */
 size_t batch_lead(cosen_lead_t *lead, const int16_t *samples_uv, uint32_t count,
                   cosen_sensed_t *records, int64_t *reported);
 

@@ -12,9 +12,10 @@ extern "C" {
 
 /* Stored, so only ever appended. */
 typedef enum {
-    COSEN_ALERT_AF = 0,       /* an AF episode has lasted min_episode_ms */
-    COSEN_ALERT_ASYSTOLE = 1, /* there has been no beat for pause_ms, and any ECG is still */
-    COSEN_ALERT_LEAD_OFF = 2, /* the ECG has been flat, missing or at a rail for 2 s */
+    COSEN_ALERT_AF = 0,         /* an AF episode has lasted min_episode_ms */
+    COSEN_ALERT_ASYSTOLE = 1,   /* there has been no beat for pause_ms, and any ECG is still */
+    COSEN_ALERT_LEAD_OFF = 2,   /* the ECG has been flat, missing or at a rail for 2 s */
+    COSEN_ALERT_LEAD_NOISE = 3, /* noise has been sensed as a fast rate for 20 s */
     COSEN_ALERT_KINDS
 } cosen_alert_kind_t;
 

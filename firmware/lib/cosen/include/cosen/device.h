@@ -79,6 +79,8 @@ typedef struct {
     void (*sensed)(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t interval_ms,
                    const cosen_sensed_t *sensed);
     void (*wait)(cosen_icd_t *icd, uint32_t since_beat_ms);
+    void (*report)(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t since_beat_ms,
+                   const cosen_sensed_t *report);
     void (*skip)(cosen_icd_t *icd, uint32_t since_beat_ms);
 } cosen_icd_calls_t;
 

@@ -57,7 +57,7 @@ extern const cosen_findings_config_t cosen_findings_defaults;
 /* Stored, so only ever appended. Once a slow or fast run has begun it goes on across up to 3 s of
  * other intervals, and VF across 10 s, so that one rhythm is one finding. */
 typedef enum {
-    COSEN_FINDING_VF = 0,          /* 8 or more beats in a row that are marked so */
+    COSEN_FINDING_VF = 0,          /* 8 or more beats in a row that are marked so, or a report */
     COSEN_FINDING_VENTRICULAR = 1, /* 3 or more ventricular beats in a row */
     COSEN_FINDING_FAST = 2,
     COSEN_FINDING_SLOW = 3,
@@ -146,6 +146,9 @@ void cosen_findings_wait(cosen_findings_t *findings, uint32_t since_beat_ms);
  * out to be no pause itself, the longest asystole in it is told as a pause of no beats. Where a
  * beat closes the interval it must have lasted 30 s, since a lead that fades looks the same. */
 void cosen_findings_asystole(cosen_findings_t *findings, uint64_t start_ms, uint32_t duration_ms);
+
+/* Says that an ECG shows VF `since_beat_ms` after the last beat, and has for `lasted_ms`. */
+void cosen_findings_vf(cosen_findings_t *findings, uint32_t since_beat_ms, uint32_t lasted_ms);
 
 /* Takes time that no beat closed, such as that before the first beat or after the last. */
 void cosen_findings_skip(cosen_findings_t *findings, uint32_t since_beat_ms);

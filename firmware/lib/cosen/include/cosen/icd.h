@@ -6,10 +6,14 @@
  * from any phase to MONITORING. A burst of pacing leads straight to REDETECTING in place of a
  * charge, or comes during one; pacer.h times its pulses.
  *
- * Whatever the rule, nothing is withheld after the time-out or while the waveform looks like VF.
- * Above the ceiling, or once there has been a shock or a burst, only noise and double counting
- * withhold. A shock is only ever given on an interval in the zone. Calls on one ICD must not
- * interrupt each other, and a listener must not call back into it except to read. */
+ * Sustained VF in the waveform detects, confirms and redetects as a fast rate does, with or without
+ * beats, unless the beats are regular and slower than the zone.
+ *
+ * Whatever the rule, nothing is withheld while the waveform looks like VT or VF, or is organised
+ * and does not match the template. The time-out ends every hold that the waveform does not confirm.
+ * Above the SVT limit (ceiling_ms), or once there has been a shock or a burst, only noise and
+ * double counting withhold. Calls on one ICD must not interrupt each other, and a listener must not
+ * call back into it except to read. */
 #ifndef COSEN_ICD_H
 #define COSEN_ICD_H
 
@@ -48,6 +52,13 @@ extern "C" {
 #define COSEN_ICD_MIN_ESCAPE_MS 750U
 #define COSEN_ICD_MAX_ESCAPE_MS 2000U
 
+/* Which holds the time-out ends. */
+typedef enum {
+    COSEN_TIMEOUT_ALL = 0,
+    COSEN_TIMEOUT_DOUBT =
+        1 /* those that the waveform does not confirm, more than half of the time */
+} cosen_timeout_t;
+
 /* An interval is in a zone when it is at most the zone's limit; the VT zone includes the VF zone.
  * Every count and window lies in COSEN_ICD_MIN_COUNT..COSEN_RING_CAPACITY. */
 typedef struct {
@@ -72,9 +83,11 @@ typedef struct {
     uint8_t atp_percent;    /* their spacing, as a share of the tachycardia's cycle */
     uint16_t backup_ms;     /* the silence that brings a backup pulse, or 0 for none */
     uint16_t post_shock_ms; /* the same for 30 s after a shock, or 0 to keep backup_ms */
+    uint8_t timeout_for;    /* a cosen_timeout_t */
 } cosen_icd_config_t;
 
-/* VT from 320 ms and VF from 240 ms, 30 of 40; the context rule below 230 bpm, for up to 3 minutes;
+/* VT from 320 ms and VF from 240 ms, 30 of 40; the context rule below 230 bpm, for up to 3 minutes
+ * where the waveform does not confirm it;
  * 5 s to charge; redetection at 12 of 16; 6 shocks; an end after 12 slow intervals.
  * No pacing; a burst would be 8 pulses at 88%. */
 extern const cosen_icd_config_t cosen_icd_defaults;
@@ -127,6 +140,7 @@ typedef struct {
     uint8_t fast_count; /* intervals in the VT zone among the newest detect_window */
     uint8_t shocks;     /* in this episode, up to and with this event */
     uint16_t scatter_ms;
+    bool between_beats; /* it was decided at a report of the lead, before interval `beat` closed */
 } cosen_icd_event_t;
 
 /* `event` is valid during the call. */
@@ -159,21 +173,26 @@ typedef struct {
     uint8_t reason;      /* the verdict after the waveform and the guards: see cosen_reason_holds */
     uint8_t rule_reason; /* the rule's own */
     uint8_t zone;
-    uint8_t fast_count;  /* as of the newest interval in the zone or in an episode */
-    uint8_t slow_run;    /* intervals in a row outside the zone, in an episode */
-    uint8_t since_shock; /* intervals since a shock or burst, up to redetect_window */
-    uint8_t charged;     /* 1 once this episode has had a charge or a burst */
-    uint16_t armed_ms;   /* time from the last beat until the charge is dumped */
-    uint32_t sustained_ms;
+    uint8_t fast_count;    /* as of the newest interval in the zone or in an episode */
+    uint8_t slow_run;      /* intervals in a row outside the zone, in an episode */
+    uint8_t since_shock;   /* intervals since a shock or burst, up to redetect_window */
+    uint8_t charged;       /* 1 once this episode has had a charge or a burst */
+    uint16_t armed_ms;     /* time from time_ms until the charge is dumped */
+    uint32_t sustained_ms; /* towards the time-out */
     uint32_t beats;
     const cosen_icd_config_t *config;
     cosen_icd_listener_t listener;
     void *context;
-    uint64_t time_ms; /* of the last beat */
+    uint64_t time_ms; /* of the last beat, or of a later report of VF */
     cosen_veto_t veto;
     cosen_icd_record_t record;
     cosen_atp_t atp;
     uint8_t calm_run; /* intervals in a row below the ceiling's rate, up to COSEN_VETO_WINDOW */
+    bool sees_vf;     /* the waveform shows sustained VF, */
+    bool confirms;    /* and it is going on now */
+    bool between_beats;
+    uint16_t since_therapy_ms; /* saturates */
+    uint32_t stepped_ms; /* how far into the interval under way a report has brought time_ms */
 } cosen_icd_t;
 
 /* COSEN_ERROR_RANGE; COSEN_ERROR_CONFLICT if the VF zone or the ceiling is slower than the VT zone,
@@ -199,7 +218,11 @@ void cosen_icd_sensed(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t inter
  * all events are the same as without this call. */
 void cosen_icd_wait(cosen_icd_t *icd, uint32_t since_beat_ms);
 
-/* The same for time that belongs to no interval, such as that before the first beat. The next
+/* The same with a report of the lead. If that shows sustained VF, the ICD acts as at a beat. */
+void cosen_icd_report(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t since_beat_ms,
+                      const cosen_sensed_t *report);
+
+/* cosen_icd_wait for time that belongs to no interval, such as that before the first beat. The next
  * interval begins at its end. */
 void cosen_icd_skip(cosen_icd_t *icd, uint32_t since_beat_ms);
 

@@ -18,6 +18,7 @@
 #include "cosen/front_end.h"
 #include "cosen/history.h"
 #include "cosen/internal/conditioning.h"
+#include "cosen/internal/evidence.h"
 #include "cosen/labeller.h"
 #include "cosen/sense.h"
 #include "cosen/sensed.h"
@@ -33,7 +34,7 @@ extern "C" {
 typedef struct {
     cosen_sensed_t beat;
     cosen_sense_t sense;
-    cosen_waveform_t waveform;
+    cosen_waveform_t waveform; /* only its `shape` is in use */
     cosen_history_t history;
     cosen_labeller_t labeller;
     cosen_silence_t silence;
@@ -48,6 +49,9 @@ typedef struct {
     uint32_t frame_start_ms;
     cosen_conditioner_t conditioner;
     int16_t frame_uv[COSEN_SENSE_FRAME_SAMPLES];
+    cosen_evidence_state_t evidence;
+    /* The classifier's weights. It may be pointed at others, which must outlive the lead. */
+    const cosen_classifier_model_t *model;
 } cosen_lead_t;
 
 /* Starts a lead that gives a converter's counts. Fails as cosen_front_end_check and

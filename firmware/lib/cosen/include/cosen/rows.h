@@ -31,7 +31,7 @@
     ROW(COSEN_ROW_ICD, icd,                                                                        \
         F(time_ms) F(beat) F(kind) F(reason) F(zone) F(fast_count) F(shocks)                       \
         F(r_half_ms) F(a) F(b) F(sum_ms) F(stability_ms) F(recent_ms) F(baseline_ms)               \
-        F(entropy_milli) F(prior_milli))                                                           \
+        F(entropy_milli) F(prior_milli) F(between_beats))                                          \
     ROW(COSEN_ROW_STORED, stored, F(beat) F(interval_ms))                                          \
     ROW(COSEN_ROW_VETO, veto, F(beat) F(reason) F(rule_reason))                                    \
     ROW(COSEN_ROW_SIXTEEN, sixteen, F(beat) F(pattern))                                            \
@@ -45,11 +45,12 @@
     ROW(COSEN_ROW_BURST, burst, F(beat) F(number) F(cycle_ms) F(pulses))                           \
     ROW(COSEN_ROW_SENSED, sensed,                                                                  \
         F(beat) F(time_ms) F(interval_ms) F(noisy) F(evidence) F(match_percent) F(width_ms)        \
-        F(beat_class) F(oddness) F(p_match) F(p_size) F(matches) F(steady) F(vf_score) F(slower)  \
-        F(may_hide_beats))                                                                         \
+        F(beat_class) F(oddness) F(p_match) F(p_size) F(matches) F(steady) F(vf_score) F(slower)   \
+        F(may_hide_beats) F(confirmed) F(vf_s))                                                    \
     ROW(COSEN_ROW_ALERT, alert, F(time_ms) F(kind) F(active))                                      \
     ROW(COSEN_ROW_LEAD_IN, lead_in, F(duration_ms))                                                \
-    ROW(COSEN_ROW_PULSE, pulse, F(time_ms) F(in_burst))
+    ROW(COSEN_ROW_PULSE, pulse, F(time_ms) F(in_burst))                                            \
+    ROW(COSEN_ROW_REPORT, report, F(time_ms) F(report) F(evidence) F(vf_score) F(confirmed) F(vf_s))
 /* clang-format on */
 
 /* The place of a field among those that a sink is given. */

@@ -14,11 +14,13 @@ extern "C" {
 /* What the last seconds of the waveform say of a fast rate. Only ever appended. */
 typedef enum {
     COSEN_EVIDENCE_NONE = 0,      /* nothing either way, or the rate is not fast */
-    COSEN_EVIDENCE_VF = 1,        /* it looks like VF or flutter, which cancels every veto */
+    COSEN_EVIDENCE_VF = 1,        /* VF, polymorphic VT or VT over 200 bpm; nothing is withheld */
     COSEN_EVIDENCE_NOISE = 2,     /* what is sensed is noise */
-    COSEN_EVIDENCE_DOUBLE = 3,    /* each beat of a slower rhythm is sensed more than once */
-    COSEN_EVIDENCE_OWN_SHAPE = 4, /* the complexes are the patient's own */
-    COSEN_EVIDENCE_NARROW = 5     /* there is no template, and they are narrow and steady */
+    COSEN_EVIDENCE_DOUBLE = 3,    /* a slower rhythm is oversensed, as by double counting */
+    COSEN_EVIDENCE_OWN_SHAPE = 4, /* the complexes match the patient's template */
+    COSEN_EVIDENCE_NARROW = 5, /* a narrow-complex tachycardia, and no template speaks against it */
+    COSEN_EVIDENCE_VT = 6,     /* monomorphic VT; nothing is withheld */
+    COSEN_EVIDENCE_MISMATCH = 7 /* steady complexes that do not match; nothing is withheld */
 } cosen_evidence_t;
 
 /* Where a beat began, by its shape and its timing. Only ever appended. */
@@ -63,12 +65,15 @@ typedef struct {
     uint8_t p_size;       /* the size of that wave: 16 more for each doubling */
     uint8_t matches;      /* how many of the last 8 complexes had its shape and its size */
     uint8_t steady;       /* and how many repeated a recent complex */
-    int8_t vf_score;      /* the VF test's running score (vf_test.h), which fades in slow rhythm */
-    int8_t slower;        /* above 0, the lead repeats better below 150 bpm than above it */
-    bool may_hide_beats;  /* the interval is long, but is no sure silence (silence.h) */
+    int8_t
+        vf_score;  /* the classifier's running log-odds of VT or VF, in eighths; 0 while it rests */
+    int8_t slower; /* the same for a rhythm under about 130 bpm, in sixteenths */
+    bool may_hide_beats; /* the interval is long, but is no sure silence (silence.h) */
     /* A cosen_report_t. In a report, every beat before time_ms has had its record, and interval_ms
      * is 0. */
     uint8_t report;
+    bool confirmed; /* the evidence is strong; for VF, it is still going on */
+    uint8_t vf_s;   /* the seconds for which the classifier has found VF or polymorphic VT */
 } cosen_sensed_t;
 
 #ifdef __cplusplus

@@ -33,6 +33,7 @@ typedef enum {
     COSEN_ROW_ALERT = 18,   /* with `continuous`: an alert that began or ended */
     COSEN_ROW_LEAD_IN = 19, /* with `continuous`: the time before the first beat, if there is any */
     COSEN_ROW_PULSE = 20,   /* with pacing: each pulse that is ordered */
+    COSEN_ROW_REPORT = 21,  /* with `trace` and `continuous`: each report of an ECG lead */
     COSEN_ROW_KINDS
 } cosen_row_kind_t;
 

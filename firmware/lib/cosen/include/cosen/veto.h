@@ -49,11 +49,14 @@ typedef enum {
     COSEN_REASON_FASTER = 18,      /* the rhythm sped up after a burst */
     COSEN_REASON_CHARGING = 19,    /* the burst costs no time, since the charge is under way */
     /* These come from the waveform (sensed.h). */
-    COSEN_REASON_VF_WAVEFORM = 20, /* the rule calls it AF, but it looks like VF */
+    COSEN_REASON_VF_WAVEFORM = 20, /* it looks like VF, whatever the rule says */
     COSEN_REASON_NOISE = 21,       /* what is sensed is noise */
     COSEN_REASON_DOUBLE = 22,      /* each beat of a slower rhythm is sensed more than once */
     COSEN_REASON_OWN_SHAPE = 23,   /* the complexes are the patient's own */
-    COSEN_REASON_NARROW = 24       /* they are narrow and steady */
+    COSEN_REASON_NARROW = 24,      /* they are narrow */
+    COSEN_REASON_VT_WAVEFORM = 25, /* the rule calls it AF, but it looks like VT */
+    COSEN_REASON_MISMATCH = 26, /* the rule calls it AF, but its complexes are not the patient's */
+    COSEN_REASON_SUSTAINED_VF = 27 /* the waveform alone detects, whatever was sensed */
 } cosen_reason_t;
 
 /* Whether a reason says that the sensed rate is not the heart's. */

@@ -1,6 +1,5 @@
-/* What the waveform says of a fast rate: the VF test and the beats' shapes, weighed together into
- * one cosen_evidence_t for each beat. cosen_lead_next (lead.h) calls this. docs/guide/ecg.md gives
- * the rules. */
+/* The VF test (vf_test.h) and the beats' shapes, weighed into one cosen_evidence_t for each beat. A
+ * lead uses the rhythm classifier instead; this serves programs that call it themselves. */
 #ifndef COSEN_WAVEFORM_H
 #define COSEN_WAVEFORM_H
 

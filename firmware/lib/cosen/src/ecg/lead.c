@@ -10,7 +10,7 @@
 
 #define FRAME_MS (COSEN_FRAME_TICKS * COSEN_TICK_MS)
 /* While there is no beat, the lead reports about once a second from the second second on. */
-#define REPORT_FRAMES 32U
+#define REPORT_FRAMES COSEN_SECOND_FRAMES
 #define FIRST_REPORT_MS 1500U
 #define STILL_UV                                                                                   \
     400U /* from the lowest to the highest; P waves and ordinary wander stay below it */
@@ -43,7 +43,9 @@ cosen_status_t cosen_lead_start(cosen_lead_t *lead, const cosen_front_end_t *fro
 
         lead->beat = none;
         cosen_silence_init(&lead->silence);
-        cosen_waveform_init(&lead->waveform);
+        lead->waveform = (cosen_waveform_t){.model = NULL};
+        cosen_evidence_init(&lead->evidence, config->zone_ms);
+        lead->model = &cosen_classifier_model;
         cosen_morphology_init(&lead->labeller, &lead->waveform.shape, config->zone_ms);
         lead->history.ticks = 0U;
         for (uint32_t i = 0U; i < COSEN_HISTORY_TICKS; i++) {
@@ -74,7 +76,7 @@ static void describe(cosen_lead_t *lead)
     cosen_silence_beat(&lead->silence, &lead->history, beat);
     cosen_morphology_beat(&lead->labeller, &lead->waveform.shape, &lead->history, &lead->sense.beat,
                           beat);
-    cosen_waveform_weigh(&lead->waveform, &lead->history, beat);
+    cosen_evidence_beat(&lead->evidence, beat);
     if (beat->evidence == (uint8_t)COSEN_EVIDENCE_VF) {
         cosen_morphology_unlabel(beat);
     }
@@ -99,9 +101,11 @@ static void prepare_report(cosen_lead_t *lead, bool off)
 {
     cosen_report_t report = COSEN_REPORT_ACTIVE;
 
+    cosen_evidence_report(&lead->evidence, &lead->report);
     if (off) {
         report = COSEN_REPORT_LEAD_OFF;
-    } else if (!lead->conditioner.interrupted && is_still(&lead->history)) {
+    } else if (!lead->conditioner.interrupted && !lead->report.confirmed &&
+               (cosen_evidence_is_asystole(&lead->evidence) || is_still(&lead->history))) {
         report = COSEN_REPORT_STILL;
     } else {
         /* It may hide beats. */
@@ -139,6 +143,7 @@ static OUT_OF_LINE bool end_frame(cosen_lead_t *lead)
     const bool found = sense_gathered(lead);
     const bool off = cosen_sense_is_flat(&lead->sense);
 
+    cosen_evidence_frame(&lead->evidence, lead->model, &lead->history);
     cosen_conditioner_end_frame(&lead->conditioner);
     lead->frame_start_ms += FRAME_MS;
     begin_frame(lead);
@@ -200,7 +205,7 @@ const cosen_sensed_t *cosen_lead_last_record(cosen_lead_t *lead)
         lead->report_waits = false;
     } else {
         if (lead->report.report != (uint8_t)COSEN_REPORT_END) {
-            lead->report.time_ms = end_ms(lead);
+            lead->report = (cosen_sensed_t){.time_ms = end_ms(lead)};
             lead->report.report = (uint8_t)COSEN_REPORT_END;
             (void)sense_gathered(lead); /* less than a frame, which brings no beat */
         }

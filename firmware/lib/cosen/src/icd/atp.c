@@ -24,8 +24,7 @@
 STATIC_ASSERT(the_mean_is_a_shift, (1U << CYCLE_SHIFT) == (CYCLE_WINDOW - 2U));
 STATIC_ASSERT(a_burst_fits_left_ms, (COSEN_ICD_MAX_PULSES * COSEN_ICD_MAX_ZONE_MS) <= UINT16_MAX);
 
-/* The cycle of the rhythm, or 0 if it is not steady. */
-static uint32_t steady_cycle_ms(const cosen_ring_t *ring)
+uint32_t cosen_steady_cycle_ms(const cosen_ring_t *ring)
 {
     uint32_t shortest_ms = UINT16_MAX;
     uint32_t short_ms = UINT16_MAX; /* the second shortest */
@@ -74,7 +73,7 @@ void cosen_atp_begin(cosen_atp_t *atp, uint8_t bursts)
 atp_plan_t cosen_atp_plan(cosen_atp_t *atp, const cosen_icd_config_t *config,
                           const cosen_ring_t *ring, bool may_be_vf)
 {
-    const uint32_t cycle_ms = (atp->bursts < atp->allowed) ? steady_cycle_ms(ring) : 0U;
+    const uint32_t cycle_ms = (atp->bursts < atp->allowed) ? cosen_steady_cycle_ms(ring) : 0U;
     uint32_t pulses = config->atp_pulses;
     atp_plan_t plan = ATP_NONE;
 

@@ -15,6 +15,9 @@ typedef enum {
     ATP_DURING_CHARGE  /* the burst is over before the charge is ready */
 } atp_plan_t;
 
+/* The cycle of the rhythm, or 0 if it is not steady. */
+uint32_t cosen_steady_cycle_ms(const cosen_ring_t *ring);
+
 /* Begins an episode that may have `bursts`. */
 void cosen_atp_begin(cosen_atp_t *atp, uint8_t bursts);
 

@@ -6,8 +6,7 @@
 #include "../math/unsigned.h"
 #include "atp.h"
 #include "cosen/rate.h"
-
-#define MOST_OF_WINDOW ((COSEN_VETO_WINDOW / 2U) + 1U)
+#include "guards.h"
 
 /* Three fast intervals of six confirm: every other beat may be missed, and a couplet in sinus
  * rhythm is not enough. What came before a pause does not count. */
@@ -15,15 +14,9 @@
 #define CONFIRM_SPAN 6U
 #define PAUSE_MS 2000U
 
-/* Twelfths of the count that detects. Once detected, a rate is sustained with fewer, so that missed
- * beats do not put off therapy, and the episode lasts with fewer still. */
-#define WHOLE_COUNT 12U
-#define SUSTAINED_COUNT 8U
-#define LASTING_COUNT 3U
+/* The waveform cannot redetect sooner: the classifier's window still holds what came before. */
+#define REDETECT_VF_MS 5000U
 
-STATIC_ASSERT(each_evidence_that_holds_has_its_reason,
-              ((int)COSEN_REASON_NARROW - (int)COSEN_REASON_NOISE) ==
-                  ((int)COSEN_EVIDENCE_NARROW - (int)COSEN_EVIDENCE_NOISE));
 STATIC_ASSERT(a_charge_fits_armed_ms, (COSEN_ICD_MAX_CHARGE_MS + COSEN_ICD_HOLD_MS) <= UINT16_MAX);
 
 cosen_status_t cosen_icd_init(cosen_icd_t *icd, const cosen_icd_config_t *config,
@@ -42,6 +35,11 @@ cosen_status_t cosen_icd_init(cosen_icd_t *icd, const cosen_icd_config_t *config
         icd->charged = 0U;
         icd->armed_ms = 0U;
         icd->calm_run = 0U;
+        icd->sees_vf = false;
+        icd->confirms = false;
+        icd->between_beats = false;
+        icd->since_therapy_ms = 0U;
+        icd->stepped_ms = 0U;
         icd->sustained_ms = 0U;
         icd->beats = 0U;
         icd->config = config;
@@ -85,6 +83,7 @@ static void enter(cosen_icd_t *icd, cosen_icd_phase_t phase, cosen_icd_kind_t ki
     event.zone = icd->zone;
     event.fast_count = icd->fast_count;
     event.shocks = icd->record.shocks;
+    event.between_beats = icd->between_beats;
     icd->phase = (uint8_t)phase;
     if (icd->listener != NULL) {
         icd->listener(icd->context, &event);
@@ -94,29 +93,6 @@ static void enter(cosen_icd_t *icd, cosen_icd_phase_t phase, cosen_icd_kind_t ki
 static bool in_phase(const cosen_icd_t *icd, cosen_icd_phase_t phase)
 {
     return icd->phase == (uint8_t)phase;
-}
-
-static uint32_t saturated_sum(uint32_t x, uint32_t y)
-{
-    return (y < (UINT32_MAX - x)) ? (x + y) : UINT32_MAX;
-}
-
-static bool count_holds(const cosen_icd_t *icd, uint32_t twelfths)
-{
-    const uint32_t scaled = WHOLE_COUNT * icd->fast_count;
-
-    return (scaled >= (twelfths * icd->config->detect_count)) ||
-           (scaled >= (twelfths * icd->config->vf_count));
-}
-
-/* By the median, which missed beats do not move, or by the mean. */
-static bool above_ceiling(const cosen_ring_t *ring, uint32_t ceiling_ms)
-{
-    const uint32_t fast = cosen_rate_count(ring, COSEN_VETO_WINDOW, ceiling_ms);
-
-    return (fast >= MOST_OF_WINDOW) || ((fast > 0U) && (ring->count >= COSEN_VETO_WINDOW) &&
-                                        (cosen_rate_sum_ms(ring, COSEN_VETO_WINDOW, UINT16_MAX) <=
-                                         (COSEN_VETO_WINDOW * ceiling_ms)));
 }
 
 /* A state that makes no sense gives way to a detection with no shock spent and no veto. */
@@ -139,59 +115,30 @@ static bool repair(cosen_icd_t *icd)
     return broken;
 }
 
-/* The rule's verdict, unless the waveform overrules it. */
-static uint8_t with_evidence(uint8_t rule_reason, uint8_t evidence)
-{
-    uint8_t reason = rule_reason;
-
-    if (evidence == (uint8_t)COSEN_EVIDENCE_VF) {
-        reason = cosen_reason_holds(reason) ? (uint8_t)COSEN_REASON_VF_WAVEFORM : reason;
-    } else if ((evidence >= (uint8_t)COSEN_EVIDENCE_NOISE) &&
-               (evidence <= (uint8_t)COSEN_EVIDENCE_NARROW)) {
-        reason =
-            (uint8_t)((uint8_t)COSEN_REASON_NOISE + (evidence - (uint8_t)COSEN_EVIDENCE_NOISE));
-    } else {
-        /* It says nothing. */
-    }
-    return reason;
-}
-
-static void apply_rule(cosen_icd_t *icd, const cosen_ring_t *ring, uint8_t evidence, bool broken)
-{
-    const cosen_icd_config_t *config = icd->config;
-    const bool too_fast =
-        (icd->calm_run < COSEN_VETO_WINDOW) && above_ceiling(ring, config->ceiling_ms);
-
-    icd->rule_reason =
-        (uint8_t)cosen_veto_judge(&icd->veto, ring, config->rule, too_fast, config->onset_percent);
-
-    const uint8_t reason = with_evidence(icd->rule_reason, evidence);
-
-    if (broken) {
-        icd->reason = (uint8_t)COSEN_REASON_FAULT;
-    } else if (too_fast && !cosen_reason_is_oversensing(reason)) {
-        icd->reason = (uint8_t)COSEN_REASON_CEILING;
-    } else if (icd->sustained_ms >= (1000U * (uint32_t)config->timeout_s)) {
-        icd->reason = (uint8_t)COSEN_REASON_TIMEOUT;
-    } else {
-        icd->reason = reason;
-    }
-}
-
 static void name_zone(cosen_icd_t *icd, const cosen_ring_t *ring)
 {
     const uint32_t fast = cosen_rate_count(ring, COSEN_VETO_WINDOW, icd->config->vf_ms);
 
-    icd->zone = (uint8_t)((fast >= MOST_OF_WINDOW) ? COSEN_ZONE_VF : COSEN_ZONE_VT);
+    icd->zone =
+        (uint8_t)((icd->sees_vf || (fast >= MOST_OF_WINDOW)) ? COSEN_ZONE_VF : COSEN_ZONE_VT);
+}
+
+/* Whether the step is a beat that closed an interval in the zone. */
+static bool is_fast_beat(const cosen_icd_t *icd, const cosen_ring_t *ring)
+{
+    return !icd->between_beats && (cosen_ring_newest(ring) <= icd->config->vt_ms);
 }
 
 static void detect(cosen_icd_t *icd, const cosen_ring_t *ring)
 {
     const cosen_icd_config_t *config = icd->config;
+    const bool by_rate =
+        is_fast_beat(icd, ring) &&
+        ((icd->fast_count >= config->detect_count) ||
+         ((icd->fast_count >= config->vf_count) &&
+          (cosen_rate_count(ring, config->detect_window, config->vf_ms) >= config->vf_count)));
 
-    if ((icd->fast_count >= config->detect_count) ||
-        ((icd->fast_count >= config->vf_count) &&
-         (cosen_rate_count(ring, config->detect_window, config->vf_ms) >= config->vf_count))) {
+    if (by_rate || icd->confirms) {
         cosen_icd_record_t *record = &icd->record;
         const uint32_t count =
             (ring->count < COSEN_RING_CAPACITY) ? ring->count : COSEN_RING_CAPACITY;
@@ -207,30 +154,56 @@ static void detect(cosen_icd_t *icd, const cosen_ring_t *ring)
         record->reason = icd->reason;
         record->shocks = 0U;
         (void)cosen_ring_window(ring, count, record->interval_ms);
-        enter(icd, COSEN_ICD_DETECTED, COSEN_ICD_EVENT_DETECT, COSEN_REASON_RATE);
+        enter(icd, COSEN_ICD_DETECTED, COSEN_ICD_EVENT_DETECT,
+              by_rate ? COSEN_REASON_RATE : COSEN_REASON_SUSTAINED_VF);
     }
 }
 
-/* After a burst, a rhythm that speeds up does not wait for the count. */
-static void redetect(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t interval_ms)
+/* Why the beats since a shock or a burst redetect, or COSEN_REASON_HISTORY if they do not. After a
+ * burst, a rhythm that speeds up does not wait for the count. */
+static cosen_reason_t recount(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t elapsed_ms)
 {
     const cosen_icd_config_t *config = icd->config;
-    const bool faster = (icd->record.shocks == 0U) && cosen_atp_sped_up(&icd->atp, config, ring);
+    cosen_reason_t reason = COSEN_REASON_HISTORY;
 
-    if (!cosen_atp_covers(&icd->atp, interval_ms)) {
-        icd->since_shock =
-            (uint8_t)((icd->since_shock < config->redetect_window) ? (icd->since_shock + 1U)
-                                                                   : config->redetect_window);
+    if (!cosen_atp_covers(&icd->atp, elapsed_ms)) {
+        icd->since_shock = (uint8_t)min_u32(icd->since_shock + 1U, config->redetect_window);
     }
-    if (faster ||
-        (cosen_rate_count(ring, icd->since_shock, config->vt_ms) >= config->redetect_count)) {
+    if ((icd->record.shocks == 0U) && cosen_atp_sped_up(&icd->atp, config, ring)) {
+        reason = COSEN_REASON_FASTER;
+    } else if (cosen_rate_count(ring, icd->since_shock, config->vt_ms) >= config->redetect_count) {
+        reason = COSEN_REASON_RATE;
+    } else {
+        /* The count is not there yet. */
+    }
+    return reason;
+}
+
+static void redetect(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t elapsed_ms)
+{
+    cosen_reason_t reason = icd->between_beats ? COSEN_REASON_HISTORY
+                                               : recount(icd, ring, elapsed_ms + icd->stepped_ms);
+
+    icd->since_therapy_ms =
+        (uint16_t)min_u32(saturated_sum(icd->since_therapy_ms, elapsed_ms), REDETECT_VF_MS);
+    if ((reason == COSEN_REASON_HISTORY) && icd->confirms &&
+        (icd->since_therapy_ms == REDETECT_VF_MS)) {
+        reason = COSEN_REASON_SUSTAINED_VF;
+    }
+    if (reason != COSEN_REASON_HISTORY) {
         name_zone(icd, ring);
-        enter(icd, COSEN_ICD_DETECTED, COSEN_ICD_EVENT_REDETECT,
-              faster ? COSEN_REASON_FASTER : COSEN_REASON_RATE);
-        if (icd->record.shocks >= config->max_shocks) {
+        enter(icd, COSEN_ICD_DETECTED, COSEN_ICD_EVENT_REDETECT, reason);
+        if (icd->record.shocks >= icd->config->max_shocks) {
             enter(icd, COSEN_ICD_EXHAUSTED, COSEN_ICD_EVENT_LIMIT, COSEN_REASON_SHOCK_LIMIT);
         }
     }
+}
+
+static void await_redetection(cosen_icd_t *icd, cosen_icd_kind_t therapy, cosen_reason_t reason)
+{
+    icd->since_shock = 0U;
+    icd->since_therapy_ms = 0U;
+    enter(icd, COSEN_ICD_REDETECTING, therapy, reason);
 }
 
 static bool confirmed(const cosen_icd_t *icd, const cosen_ring_t *ring)
@@ -240,8 +213,8 @@ static bool confirmed(const cosen_icd_t *icd, const cosen_ring_t *ring)
     while ((span < CONFIRM_SPAN) && (cosen_ring_back(ring, span) <= PAUSE_MS)) {
         span++;
     }
-    return (icd->slow_run == 0U) &&
-           (cosen_rate_count(ring, span, icd->config->vt_ms) >= CONFIRM_COUNT);
+    return icd->confirms || (is_fast_beat(icd, ring) &&
+                             (cosen_rate_count(ring, span, icd->config->vt_ms) >= CONFIRM_COUNT));
 }
 
 /* An episode that once called for a charge is not called AF again: VT that comes in runs looks more
@@ -271,8 +244,7 @@ static void treat(cosen_icd_t *icd, const cosen_ring_t *ring, cosen_reason_t rea
 
     icd->charged = 1U;
     if (plan == ATP_BEFORE_CHARGE) {
-        icd->since_shock = 0U;
-        enter(icd, COSEN_ICD_REDETECTING, COSEN_ICD_EVENT_BURST, reason);
+        await_redetection(icd, COSEN_ICD_EVENT_BURST, reason);
     } else {
         icd->armed_ms = (uint16_t)(icd->config->charge_ms + COSEN_ICD_HOLD_MS);
         enter(icd, COSEN_ICD_CHARGING, COSEN_ICD_EVENT_CHARGE, reason);
@@ -308,46 +280,119 @@ static bool paced_to_the_end(const cosen_icd_config_t *config, uint32_t interval
            (interval_ms >= ((uint32_t)config->end_count * config->backup_ms));
 }
 
-/* Moves an open episode on by one interval. */
-static void follow(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t interval_ms)
+/* While the waveform shows sustained VF, slow intervals are counted but end nothing. */
+static bool is_over(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t interval_ms)
 {
-    icd->record.duration_ms = saturated_sum(icd->record.duration_ms, interval_ms);
-    icd->slow_run = (uint8_t)((interval_ms <= icd->config->vt_ms) ? 0U : (icd->slow_run + 1U));
-    if ((icd->slow_run >= icd->config->end_count) || !count_holds(icd, LASTING_COUNT) ||
-        paced_to_the_end(icd->config, interval_ms)) {
+    if (is_fast_beat(icd, ring)) {
+        icd->slow_run = 0U;
+    } else if (!icd->between_beats && (icd->slow_run < icd->config->end_count)) {
+        icd->slow_run++;
+    } else {
+        /* There is nothing more to count. */
+    }
+    return !icd->sees_vf &&
+           ((icd->slow_run >= icd->config->end_count) || !count_holds(icd, LASTING_COUNT) ||
+            paced_to_the_end(icd->config, interval_ms));
+}
+
+/* Moves an open episode on by one step. */
+static void follow(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t elapsed_ms)
+{
+    icd->record.duration_ms = saturated_sum(icd->record.duration_ms, elapsed_ms);
+    if (is_over(icd, ring, elapsed_ms + icd->stepped_ms)) {
         if (in_phase(icd, COSEN_ICD_CHARGING)) {
             enter(icd, COSEN_ICD_DETECTED, COSEN_ICD_EVENT_ABORT, COSEN_REASON_SLOWED);
         }
         icd->sustained_ms = 0U;
         enter(icd, COSEN_ICD_MONITORING, COSEN_ICD_EVENT_END, COSEN_REASON_SLOWED);
     } else if (in_phase(icd, COSEN_ICD_CHARGING)) {
-        /* An interval longer than armed_ms has already dumped the charge. */
-        icd->armed_ms = (uint16_t)(icd->armed_ms - interval_ms);
+        /* A step longer than armed_ms has already dumped the charge. */
+        icd->armed_ms = (uint16_t)(icd->armed_ms - elapsed_ms);
         if ((icd->armed_ms <= COSEN_ICD_HOLD_MS) && confirmed(icd, ring) &&
             !cosen_reason_holds((uint8_t)therapy_reason(icd))) {
             icd->record.shocks++;
-            icd->since_shock = 0U;
-            enter(icd, COSEN_ICD_REDETECTING, COSEN_ICD_EVENT_SHOCK, COSEN_REASON_CONFIRMED);
+            await_redetection(icd, COSEN_ICD_EVENT_SHOCK, COSEN_REASON_CONFIRMED);
         }
     } else if (in_phase(icd, COSEN_ICD_REDETECTING)) {
-        redetect(icd, ring, interval_ms);
+        redetect(icd, ring, elapsed_ms);
     } else {
         /* Therapy is still to be chosen, or there is none left. */
     }
 }
 
+/* The ICD moves in steps: each beat is one, and so is each report that shows sustained VF. */
+static void step(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t elapsed_ms, bool may_be_vf)
+{
+    if (!in_phase(icd, COSEN_ICD_MONITORING)) {
+        follow(icd, ring, elapsed_ms);
+    } else if (icd->confirms || is_fast_beat(icd, ring)) {
+        detect(icd, ring);
+    } else {
+        /* A slow interval cannot complete a count. */
+    }
+    if (in_phase(icd, COSEN_ICD_DETECTED) || in_phase(icd, COSEN_ICD_WITHHOLDING)) {
+        choose_therapy(icd, ring, may_be_vf);
+    }
+}
+
+/* The time from the last step. */
+static uint32_t elapsed_of(const cosen_icd_t *icd, uint32_t since_beat_ms)
+{
+    return since_beat_ms - min_u32(since_beat_ms, icd->stepped_ms);
+}
+
 void cosen_icd_wait(cosen_icd_t *icd, uint32_t since_beat_ms)
 {
-    if (in_phase(icd, COSEN_ICD_CHARGING) && (since_beat_ms > icd->armed_ms)) {
+    if (in_phase(icd, COSEN_ICD_CHARGING) && (elapsed_of(icd, since_beat_ms) > icd->armed_ms)) {
         enter(icd, COSEN_ICD_DETECTED, COSEN_ICD_EVENT_ABORT, COSEN_REASON_UNCONFIRMED);
     }
 }
 
+/* Lets time pass up to a step, and gives how much that was. */
+static uint32_t advance(cosen_icd_t *icd, uint32_t since_beat_ms)
+{
+    const uint32_t elapsed_ms = elapsed_of(icd, since_beat_ms);
+
+    cosen_icd_wait(icd, since_beat_ms);
+    icd->time_ms += elapsed_ms;
+    return elapsed_ms;
+}
+
+static void count_fast(cosen_icd_t *icd, const cosen_ring_t *ring)
+{
+    icd->fast_count =
+        (uint8_t)cosen_rate_count(ring, icd->config->detect_window, icd->config->vt_ms);
+}
+
 void cosen_icd_skip(cosen_icd_t *icd, uint32_t since_beat_ms)
 {
-    cosen_icd_wait(icd, since_beat_ms);
-    icd->time_ms += since_beat_ms;
-    icd->armed_ms = (uint16_t)(icd->armed_ms - min_u32(icd->armed_ms, since_beat_ms));
+    const uint32_t elapsed_ms = advance(icd, since_beat_ms);
+
+    icd->armed_ms = (uint16_t)(icd->armed_ms - min_u32(icd->armed_ms, elapsed_ms));
+    icd->since_therapy_ms =
+        (uint16_t)min_u32(saturated_sum(icd->since_therapy_ms, elapsed_ms), REDETECT_VF_MS);
+    icd->stepped_ms = 0U;
+}
+
+void cosen_icd_report(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t since_beat_ms,
+                      const cosen_sensed_t *report)
+{
+    if (cosen_guards_see_vf(icd->config, ring, since_beat_ms, report)) {
+        (void)repair(icd);
+
+        const uint32_t elapsed_ms = advance(icd, since_beat_ms);
+
+        icd->sees_vf = true;
+        icd->confirms = report->confirmed;
+        icd->reason = (uint8_t)COSEN_REASON_VF_WAVEFORM;
+        icd->between_beats = true;
+        count_fast(icd, ring);
+        step(icd, ring, elapsed_ms, true);
+        icd->between_beats = false;
+        icd->stepped_ms += elapsed_ms;
+    } else {
+        cosen_icd_wait(icd, since_beat_ms);
+    }
 }
 
 void cosen_icd_beat(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t interval_ms)
@@ -359,18 +404,14 @@ void cosen_icd_sensed(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t inter
                       const cosen_sensed_t *sensed)
 {
     const cosen_icd_config_t *config = icd->config;
-    const uint8_t evidence = (sensed != NULL) ? sensed->evidence : (uint8_t)COSEN_EVIDENCE_NONE;
     const bool broken = repair(icd);
-    const bool in_episode = !in_phase(icd, COSEN_ICD_MONITORING);
-    const bool fast = interval_ms <= config->vt_ms;
+    const uint32_t elapsed_ms = advance(icd, interval_ms);
+    const bool may_be_vf = (sensed != NULL) && (sensed->evidence == (uint8_t)COSEN_EVIDENCE_VF);
 
-    cosen_icd_wait(icd, interval_ms);
-    icd->time_ms += interval_ms;
-    if (in_episode || fast) {
-        icd->fast_count = (uint8_t)cosen_rate_count(ring, config->detect_window, config->vt_ms);
-    }
-    if (in_episode && count_holds(icd, SUSTAINED_COUNT)) {
-        icd->sustained_ms = saturated_sum(icd->sustained_ms, interval_ms);
+    icd->sees_vf = may_be_vf && cosen_guards_see_vf(config, ring, 0U, sensed);
+    icd->confirms = icd->sees_vf && sensed->confirmed;
+    if (!in_phase(icd, COSEN_ICD_MONITORING) || (interval_ms <= config->vt_ms) || icd->sees_vf) {
+        count_fast(icd, ring);
     }
     if (interval_ms <= config->ceiling_ms) {
         icd->calm_run = 0U;
@@ -379,16 +420,11 @@ void cosen_icd_sensed(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t inter
     } else {
         /* In a slow rhythm there is nothing to count. */
     }
-    apply_rule(icd, ring, evidence, broken);
-    if (in_episode) {
-        follow(icd, ring, interval_ms);
-    } else if (fast) {
-        detect(icd, ring);
-    } else {
-        /* A slow interval cannot complete a count. */
+    cosen_guards_judge(icd, ring, elapsed_ms, sensed);
+    if (broken) {
+        icd->reason = (uint8_t)COSEN_REASON_FAULT;
     }
-    if (in_phase(icd, COSEN_ICD_DETECTED) || in_phase(icd, COSEN_ICD_WITHHOLDING)) {
-        choose_therapy(icd, ring, evidence == (uint8_t)COSEN_EVIDENCE_VF);
-    }
+    step(icd, ring, elapsed_ms, may_be_vf);
+    icd->stepped_ms = 0U;
     icd->beats++;
 }

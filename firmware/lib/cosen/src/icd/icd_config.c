@@ -22,6 +22,7 @@ const cosen_icd_config_t cosen_icd_defaults = {
     .atp_percent = 88U,
     .backup_ms = 0U,
     .post_shock_ms = 0U,
+    .timeout_for = (uint8_t)COSEN_TIMEOUT_DOUBT,
 };
 
 static bool within(uint16_t value, int32_t least, int32_t most)
@@ -57,7 +58,8 @@ cosen_status_t cosen_icd_check(const cosen_icd_config_t *config)
         within(config->atp_bursts, RANGE_BURSTS) && within(config->atp_pulses, RANGE_PULSES) &&
         within(config->atp_percent, RANGE_ATP_PERCENT) &&
         within(config->backup_ms, RANGE_ESCAPE_MS) &&
-        within(config->post_shock_ms, RANGE_ESCAPE_MS);
+        within(config->post_shock_ms, RANGE_ESCAPE_MS) &&
+        within(config->timeout_for, RANGE_TIMEOUT_FOR);
     cosen_status_t status = COSEN_OK;
 
     if (!in_range) {

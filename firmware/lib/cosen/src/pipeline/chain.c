@@ -142,8 +142,7 @@ void cosen_chain_take(cosen_chain_t *chain, uint32_t interval_ms, bool noisy,
     chain->intervals++;
 }
 
-/* Without the setting `continuous`, time begins at the first beat. */
-static bool time_counts(const cosen_chain_t *chain)
+bool cosen_chain_counts_time(const cosen_chain_t *chain)
 {
     return chain->has_beaten || (chain->links.settings->continuous != 0U);
 }
@@ -151,7 +150,7 @@ static bool time_counts(const cosen_chain_t *chain)
 /* Counts time that no beat closed. */
 static OUT_OF_LINE void skip(cosen_chain_t *chain, uint32_t since_beat_ms)
 {
-    if ((since_beat_ms > 0U) && time_counts(chain)) {
+    if ((since_beat_ms > 0U) && cosen_chain_counts_time(chain)) {
         cosen_device_skip(chain->links.device, since_beat_ms);
         if (chain->links.settings->findings != 0U) {
             cosen_findings_skip(chain->links.findings, since_beat_ms);
@@ -186,19 +185,18 @@ void cosen_chain_first_beat(cosen_chain_t *chain, uint32_t clock_ms)
 void cosen_chain_pass(cosen_chain_t *chain, uint32_t since_beat_ms)
 {
     chain->waited_ms = max_u32(chain->waited_ms, since_beat_ms);
-    if (time_counts(chain)) {
+    if (cosen_chain_counts_time(chain)) {
         cosen_device_wait(chain->links.device, since_beat_ms);
         cosen_findings_wait(chain->links.findings, since_beat_ms);
         cosen_chain_watch_af(chain);
     }
 }
 
-void cosen_chain_pass_clock(cosen_chain_t *chain, uint32_t since_beat_ms)
+void cosen_chain_cut_silence(cosen_chain_t *chain)
 {
-    cosen_chain_pass(chain, since_beat_ms);
-    if (since_beat_ms >= LONGEST_SILENCE_MS) {
+    if (chain->waited_ms >= LONGEST_SILENCE_MS) {
         CALL_BOUND_TOTAL(0); /* The bound holds for intervals of up to 65 s. */
-        skip(chain, since_beat_ms);
+        skip(chain, chain->waited_ms);
     }
 }
 
@@ -238,10 +236,8 @@ void cosen_chain_beat_at(cosen_chain_t *chain, uint32_t clock_ms, bool noisy)
 
 void cosen_chain_time(cosen_chain_t *chain, uint32_t clock_ms)
 {
-    const uint32_t since_ms = cosen_chain_since_ms(chain, clock_ms);
-
-    cosen_chain_watch_silence(chain, since_ms);
-    cosen_chain_pass_clock(chain, since_ms);
+    cosen_chain_wait(chain, cosen_chain_since_ms(chain, clock_ms));
+    cosen_chain_cut_silence(chain);
 }
 
 void cosen_chain_finish(cosen_chain_t *chain)

@@ -30,8 +30,11 @@ uint32_t cosen_chain_since_ms(const cosen_chain_t *chain, uint32_t clock_ms);
 /* Lets time pass in the stages, and decides nothing of an asystole. */
 void cosen_chain_pass(cosen_chain_t *chain, uint32_t since_beat_ms);
 
-/* The same for an input with a clock, whose silence may be cut into parts. */
-void cosen_chain_pass_clock(cosen_chain_t *chain, uint32_t since_beat_ms);
+/* Counts the silence so far, if it is so long that a difference of the input's clock could wrap. */
+void cosen_chain_cut_silence(cosen_chain_t *chain);
+
+/* Without the setting `continuous`, time begins at the first beat. */
+bool cosen_chain_counts_time(const cosen_chain_t *chain);
 
 /* Takes an interval. `beat` is NULL if it came with no waveform. */
 void cosen_chain_take(cosen_chain_t *chain, uint32_t interval_ms, bool noisy,

@@ -6,7 +6,8 @@
 const cosen_device_config_t cosen_device_defaults = DEVICE_DEFAULTS(&cosen_icd_defaults);
 
 const cosen_icd_calls_t cosen_icd_calls = {
-    cosen_icd_check, cosen_icd_init, cosen_icd_sensed, cosen_icd_wait, cosen_icd_skip,
+    cosen_icd_check, cosen_icd_init,   cosen_icd_sensed,
+    cosen_icd_wait,  cosen_icd_report, cosen_icd_skip,
 };
 
 cosen_status_t cosen_device_check(const cosen_device_config_t *config)

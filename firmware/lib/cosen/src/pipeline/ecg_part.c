@@ -12,7 +12,7 @@ cosen_sense_config_t cosen_config_sensing(const cosen_config_t *config)
     if (config->settings.sensitivity_uv != 0U) {
         sensing.sensitivity_uv = config->settings.sensitivity_uv;
     }
-    if (config->settings.icd.vt_ms > COSEN_SENSE_LEAST_ZONE_MS) {
+    if (config->settings.icd.vt_ms > COSEN_TRIGGER_FAST_MS) {
         sensing.zone_ms = config->settings.icd.vt_ms;
     }
     return sensing;

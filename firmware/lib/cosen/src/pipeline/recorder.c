@@ -32,7 +32,12 @@ static void on_interval(void *context, uint32_t interval_ms, const cosen_sensed_
 static void on_record(void *context, const cosen_sensed_t *record)
 {
     const cosen_recorder_t *recorder = context;
+    const cosen_settings_t *settings = recorder->chain->links.settings;
 
+    if ((record->report != (uint8_t)COSEN_REPORT_NONE) && (settings->trace != 0U) &&
+        (settings->continuous != 0U)) {
+        cosen_rows_report(recorder, record);
+    }
     if (recorder->config.on_record != NULL) {
         recorder->config.on_record(recorder->config.context, record);
     }

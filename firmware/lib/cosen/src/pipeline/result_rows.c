@@ -139,12 +139,13 @@ static void on_icd(void *context, const cosen_icd_event_t *event)
         .baseline_ms = event->baseline_ms,
         .entropy_milli = event->entropy_milli,
         .prior_milli = event->prior_milli,
+        .between_beats = flag(event->between_beats),
     }};
 
     recorder->decided = true;
     EMIT(recorder, COSEN_ROW_ICD, row);
     if (event->kind == (uint8_t)COSEN_ICD_EVENT_DETECT) {
-        emit_stored(recorder, event->beat);
+        emit_stored(recorder, event->beat - (event->between_beats ? 1U : 0U));
     }
     if (event->kind == (uint8_t)COSEN_ICD_EVENT_BURST) {
         emit_burst(recorder, event->beat);

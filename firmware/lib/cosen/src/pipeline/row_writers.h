@@ -47,6 +47,7 @@ void cosen_rows_af_rates(const cosen_recorder_t *recorder);
 /* sensed_rows.c: what an ECG says of the beat that the device has just taken. */
 
 void cosen_rows_sensed(const cosen_recorder_t *recorder, const cosen_sensed_t *beat);
+void cosen_rows_report(const cosen_recorder_t *recorder, const cosen_sensed_t *report);
 
 /* trace_rows.c: the working behind it, which the setting `trace` asks for. */
 

@@ -63,6 +63,7 @@ const cosen_setting_t *cosen_setting_at(uint32_t index)
         {"flutter", NULL, 0, 1, FIELD(flutter)},
         {"continuous", NULL, 0, 1, FIELD(continuous)},
         {"sensitivity_uv", NULL, 0, UINT16_MAX, FIELD(sensitivity_uv)},
+        {"timeout_for", "all doubt", RANGE_TIMEOUT_FOR, FIELD(icd.timeout_for)},
     };
 
     return (index < (sizeof(table) / sizeof(table[0]))) ? &table[index] : NULL;

@@ -73,7 +73,7 @@ static void move_state(transfer_t *transfer, cosen_pipeline_t *pipeline)
     static const stretch_t paper[] = {{AFTER(detector.blocks.profile), AFTER(detector)}};
     static const stretch_t lead[] = {
         {0U, IN_LEAD(waveform.model)},
-        {AFTER_IN_LEAD(waveform.model), (uint16_t)sizeof(cosen_lead_t)},
+        {AFTER_IN_LEAD(waveform.model), IN_LEAD(model)},
     };
 
     move(transfer, pipeline, always, COUNT(always));

@@ -15,7 +15,9 @@
 #define LONGEST_IN_VF_MS 1000U /* a longer interval has missed some of its waves */
 #define LONGEST_FADE_MS 30000U
 #define BRIDGE_MS 3000U
-#define VF_BRIDGE_MS 10000U /* the VF test looks back some seconds, so it also recovers slowly */
+#define VF_BRIDGE_MS                                                                               \
+    10000U /* the classifier looks back some seconds, so it also recovers slowly                   \
+            */
 
 const cosen_findings_config_t cosen_findings_defaults = {
     .pause_ms = 3000U,
@@ -252,6 +254,23 @@ static uint32_t believe(cosen_findings_t *findings, uint32_t interval_ms, uint32
     return belongs;
 }
 
+void cosen_findings_vf(cosen_findings_t *findings, uint32_t since_beat_ms, uint32_t lasted_ms)
+{
+    cosen_run_t *run = &findings->runs[COSEN_FINDING_VF];
+    const uint64_t at_ms = now_ms(findings) + since_beat_ms;
+
+    if ((findings->open & BIT(COSEN_FINDING_VF)) == 0U) {
+        const uint64_t since_last_ms = at_ms - run->end_ms;
+
+        run->start_ms = (since_last_ms > lasted_ms) ? (at_ms - lasted_ms) : run->end_ms;
+        run->beats = 0U;
+        run->bridged = 0U;
+    }
+    run->end_ms = at_ms;
+    findings->open = (uint8_t)(findings->open | BIT(COSEN_FINDING_VF));
+    findings->begun = (uint8_t)(findings->begun | BIT(COSEN_FINDING_VF));
+}
+
 void cosen_findings_asystole(cosen_findings_t *findings, uint64_t start_ms, uint32_t duration_ms)
 {
     if (duration_ms > findings->asystole_ms) {
@@ -364,7 +383,8 @@ void cosen_findings_wait(cosen_findings_t *findings, uint32_t since_beat_ms)
 {
     /* The next interval would end these, in this order. It may yet extend a slow run. */
     for (uint32_t kind = 0U; kind < (uint32_t)COSEN_FINDING_SLOW; kind++) {
-        if ((since_beat_ms >= VF_BRIDGE_MS) && ((findings->begun & BIT(kind)) != 0U)) {
+        if ((since_beat_ms >= VF_BRIDGE_MS) && ((findings->begun & BIT(kind)) != 0U) &&
+            ((now_ms(findings) + since_beat_ms) >= (findings->runs[kind].end_ms + VF_BRIDGE_MS))) {
             close_run(findings, kind);
         }
     }

@@ -3,33 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
-
-import numpy as np
 
 from cosen import icd
 from cosen._util import plugins
-from cosen.ecg import NoHeartbeats, SensedRecording, from_samples, vf_test
+from cosen.ecg import NoHeartbeats, from_samples
 from cosen.evaluation.ecg import folds
-from cosen.evaluation.ecg.shocks.cases import Action, Case, Ecg, Response
+from cosen.evaluation.ecg.shocks.cases import Action, Case, Response
 from cosen.heart import own
+from cosen.native.settings import table
 
 
-def _held_out(ecg: Ecg) -> SensedRecording:
-    """`from_samples`, with the weights of the fold that never saw this record's patient."""
-    recording = from_samples(ecg.samples_mv, ecg.fs_hz)
-    beats = vf_test.sense_with(folds.model_without(ecg.record), ecg.samples_mv, ecg.fs_hz)
-    if len(beats.times_ms) < 2:
-        raise NoHeartbeats("no heartbeats were found")
-    return replace(
-        recording,
-        intervals_ms=np.diff(beats.times_ms),
-        first_beat_ms=int(beats.times_ms[0]),
-        beat_labels=None,
-        noisy=beats.noisy[1:],
-        lead=replace(recording.lead, beats=beats),
-    )
+def _named(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Those keywords that are settings of the library, so that the lead is sensed only once."""
+    return {name: value for name, value in settings.items() if name in table()}
 
 
 @dataclass(frozen=True)
@@ -50,14 +38,13 @@ class Cosen:
         return f"{words}, cross-validated" if self.cross_validated else words
 
     def respond(self, case: Case) -> Response:
-        ecg = case.ecg
+        ecg, settings = case.ecg, {**self.settings, **case.settings}
+        model = folds.classifier_without(ecg.record) if self.cross_validated else None
         try:
-            sensed = (
-                _held_out(ecg) if self.cross_validated else from_samples(ecg.samples_mv, ecg.fs_hz)
-            )
+            sensed = from_samples(ecg.samples_mv, ecg.fs_hz, settings=_named(settings), model=model)
         except NoHeartbeats as refusal:
             return Response([Action(0, "refused", str(refusal))])
-        events = icd.simulate(sensed, **{**self.settings, **case.settings})
+        events = icd.simulate(sensed, **settings)
         actions = [Action(sensed.first_beat_ms + e.time_ms, e.kind, e.reason) for e in events]
         return Response(actions, sensed.lead.beats.times_ms)
 

@@ -35,6 +35,7 @@ typedef struct {
     uint32_t active_ms;       /* how far into that interval the lead last moved */
     uint32_t waited_ms;       /* how much of it is known to have passed */
     uint32_t intervals;       /* taken so far, modulo 2^32 */
+    uint16_t noise_ms;        /* a leaky count of the time in noise */
     uint8_t alerts;           /* a bit for each cosen_alert_kind_t that is active */
     bool after_beat;          /* the interval under way began with a beat */
     bool has_beaten;          /* there has been a beat */

@@ -2,8 +2,8 @@
 
 #include <stdbool.h>
 
+#include "../ecg/last_eight.h"
 #include "cosen/icd.h"
-#include "last_eight.h"
 
 /* The VF test runs while 3 of the last 8 intervals are faster than 133 bpm: well before any count
  * of a usual zone is complete, even if most waves are missed. */

@@ -1,0 +1,121 @@
+"""What the rate and the waveform alone say at each step of the ICD."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cosen.reference import pacing
+from cosen.reference.entropy import Floats
+from cosen.reference.timeline import Timeline
+from cosen.reference.veto import Flags, trailing_sum
+
+PAUSE_MS = 2000
+_VF_EVIDENCE = 1
+
+
+class Steps:
+    """The steps are the beats, and those reports of the lead that show sustained VF.
+
+    Attributes:
+        beat: The newest interval that has closed at each step; -1 before the first.
+        interval: The one that the step closes, or in which it falls.
+    """
+
+    def __init__(
+        self,
+        x: Floats,
+        settings: Mapping[str, Any],
+        sensed: NDArray[Any] | None,
+        timeline: Timeline | None,
+    ) -> None:
+        self.settings, self.x = settings, x
+        self.needed = min(settings["detect_count"], settings["vf_count"])
+        self._place(sensed, timeline or Timeline(0, 0, [], []))
+        fast, in_vf = x <= settings["vt_ms"], x <= settings["vf_ms"]
+        fast_beat = self.at_each(fast) & self.is_beat
+        self.is_vf = self.at_each(trailing_sum(in_vf, 9) >= 5) | self.sees_vf
+        self.count = self.at_each(trailing_sum(fast, settings["detect_window"]))
+        self.by_rate = fast_beat & (
+            (self.count >= settings["detect_count"])
+            | (self.at_each(trailing_sum(in_vf, settings["detect_window"])) >= settings["vf_count"])
+        )
+        self.whole = (self.count >= self.needed) | self.sees_vf
+        self.sustained = (self.count >= self.needed * 2 / 3) | self.sees_vf
+        # The slow intervals count from the newest fast one, or from a detection if that is later.
+        self._slow_run_ends = (
+            self.at_each(trailing_sum(fast, settings["end_count"]) == 0) & ~self.sees_vf
+        )
+        ends = self.count < self.needed / 4
+        if settings["backup_ms"]:
+            ends |= self.at_each(x >= settings["end_count"] * settings["backup_ms"])
+        self.ends = ends & ~self.sees_vf
+
+        beats = np.arange(len(x))
+        last_pause = np.maximum.accumulate(np.where(x > PAUSE_MS, beats, -1))
+        total = np.concatenate([[0], np.cumsum(fast)])
+        three_of_six = total[1:] - total[np.maximum(beats - 5, last_pause + 1)] >= 3
+        self.confirms = (fast_beat & self.at_each(three_of_six)) | self.vf_goes_on
+
+    def _place(self, sensed: NDArray[Any] | None, timeline: Timeline) -> None:
+        """Puts the reports that count among the beats."""
+        count = len(self.x)
+        beats_ms = timeline.lead_in_ms + np.cumsum(np.append(0, self.x))
+        self.end_ms = beats_ms[-1] + timeline.tail_ms
+        beat, time_ms, is_beat = np.arange(count), beats_ms[1:], np.ones(count, np.bool_)
+        sees = confirmed = may_be_vf = ~is_beat
+        if sensed is not None:
+            may_be_vf, confirmed = sensed["evidence"] == _VF_EVIDENCE, sensed["confirmed"]
+            sees = self._sustained(sensed["vf_s"] * may_be_vf, beat, np.zeros(count))
+        if sensed is not None and (reports := timeline.reports) is not None:
+            after = reports.closed - 1
+            since_ms = reports.time_ms - beats_ms[reports.closed]
+            kept = self._sustained(reports.records["vf_s"], after, since_ms)
+            more = (
+                after[kept],
+                reports.time_ms[kept],
+                False,
+                True,
+                reports.records["confirmed"][kept],
+                True,
+            )
+            beat, time_ms, is_beat, sees, confirmed, may_be_vf = (
+                np.insert(column, reports.closed[kept], values)
+                for column, values in zip(
+                    (beat, time_ms, is_beat, sees, confirmed, may_be_vf), more, strict=True
+                )
+            )
+        self.beat, self.interval, self.time_ms, self.is_beat = (
+            beat,
+            beat + ~is_beat,
+            time_ms,
+            is_beat,
+        )
+        self.sees_vf, self.vf_goes_on, self.may_be_vf = sees, sees & confirmed, may_be_vf
+
+    def _sustained(self, vf_s: NDArray[Any], beat: NDArray[Any], since_ms: NDArray[Any]) -> Flags:
+        lasted_ms = 3000 + 1024 * vf_s.astype(np.int64)
+        found: Flags = (vf_s >= 3) & (lasted_ms >= self.needed * self.settings["vf_ms"])
+        for i in np.flatnonzero(found):
+            cycle_ms = pacing.steady_cycle_ms(self.x, beat[i])
+            found[i] = cycle_ms <= self.settings["vt_ms"] or since_ms[i] > 2 * cycle_ms
+        return found
+
+    def at_each(self, by_beat: NDArray[Any], before_any: int = 0) -> NDArray[Any]:
+        """A value for each beat, as it stands at each step."""
+        return np.append(by_beat, np.array(before_any, by_beat.dtype))[self.beat]
+
+    def episodes(self) -> Iterator[tuple[int, int]]:
+        """The steps of each detection and of its end, which may lie just past the recording."""
+        starts = np.flatnonzero(self.by_rate | self.vf_goes_on)
+        ends, slow_ends = (
+            np.append(np.flatnonzero(e), len(e)) for e in (self.ends, self._slow_run_ends)
+        )
+        end = -1
+        while (at := np.searchsorted(starts, end, side="right")) < len(starts):
+            start = int(starts[at])
+            enough = np.searchsorted(self.beat, self.beat[start] + self.settings["end_count"])
+            by_count = ends[np.searchsorted(ends, start, side="right")]
+            end = int(min(by_count, slow_ends[np.searchsorted(slow_ends, enough)]))
+            yield start, end

@@ -4,6 +4,7 @@ import importlib
 import json
 import struct
 import zlib
+from dataclasses import asdict
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,8 @@ from cosen.targets.firmware import build, project
 from cosen.targets.link import attach
 from cosen.targets.live import LiveDevice
 from cosen.targets.renode import RenodePort
+from release import flash_logs, recorded
+from release.compare import breaks
 from test_flashing import hex_bytes
 
 START = 0x08000000
@@ -168,6 +171,17 @@ def test_a_moved_log_opens_with_its_settings_and_totals(renode, board, bench, tm
     assert len(log["hours"]) > (len(sectors) - 1) * (slots - 1)
     assert [hour["index"] for hour in log["hours"]] == list(range(hours)[-len(log["hours"]) :])
     assert log["episodes"][-1]["start_ms"] == 1000 * (EVENTS - 1)
+
+
+@pytest.mark.parametrize("board", ["nucleo_g071rb"], indirect=True)
+def test_the_saved_copy_holds_all_that_the_release_itself_read(bench):
+    chip_with, upload = bench
+    start, log = flash_logs.image(flash_logs.WRAPPED)
+    (saved,) = upload(chip_with(bytes(start - START) + log))
+    then = recorded(f"log_{flash_logs.WRAPPED}", "0.2.0")
+    now = json.loads(json.dumps(asdict(saved_log.read(saved)[1])))
+    assert len(then["hours"]) > 500
+    assert list(breaks({name: then[name] for name in now if name in then}, now)) == []
 
 
 def test_a_short_log_stays_where_it_is(board, bench):

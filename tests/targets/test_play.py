@@ -25,6 +25,7 @@ def test_real_vf_in_the_adc_is_shocked_as_on_the_host(renode, data, tmp_path, bo
     assert (played["input"], played["mismatches"]) == ("ecg", 0)
     assert played["shocks"] >= 1
     assert "ECG stored with the shock" in page.read_text()
+    assert page.read_text().count("<h2>Session") == 1  # none with the rig's own probe pulses
 
 
 def test_a_board_with_no_adc_gets_the_beats_on_its_pin(renode, data):
@@ -37,12 +38,27 @@ def test_a_board_with_no_adc_gets_the_beats_on_its_pin(renode, data):
 def test_without_its_crystal_a_board_says_so_and_keeps_time(renode, board):
     with Rig(board) as rig:
         assert rig.device.status()["crystal"] is True
+        reset_ms = rig.now_ms
         rig.reset("rcc ControlWrite 0 0")
         before, before_ms = rig.device.status(), rig.now_ms
+        assert before_ms - reset_ms < 1000  # the host waits 3 s
         rig.run_until(before_ms + 20_000)
         passed_ms = rig.device.status()["time_ms"] - before["time_ms"]
         assert before["crystal"] is False
         assert passed_ms == pytest.approx(rig.now_ms - before_ms, abs=25)
+
+
+@pytest.mark.parametrize("source", ["pin", "ecg"])
+def test_the_g071_takes_up_a_crystal_that_starts_late_and_loses_no_sample(renode, source):
+    with Rig("nucleo_g071rb") as rig:
+        rig.reset("rcc ControlWrite 0 0")
+        rig.device.store({"input": source})
+        before, before_ms = rig.device.status(), rig.now_ms
+        rig.command("rcc ControlWrite 0 1")
+        rig.run_until(before_ms + 7000)
+        after = rig.device.status()
+        assert (before["crystal"], after["crystal"], after["samples_lost"]) == (False, True, 0)
+        assert after["time_ms"] - before["time_ms"] == pytest.approx(rig.now_ms - before_ms, abs=15)
 
 
 def test_a_reset_that_spoils_ram_loses_the_open_hour_and_invents_none(renode, tool):
@@ -61,13 +77,15 @@ def test_a_reset_that_spoils_ram_loses_the_open_hour_and_invents_none(renode, to
 
 
 def test_a_record_that_faults_when_read_is_passed_over(renode):
-    """On the G071, reading a torn write is an ECC error, which raises the NMI."""
+    """On the G071, reading a torn write is an ECC error, which raises the NMI. An
+    error that was corrected just before must not hide it."""
     first_event = 0x08019000 + 32
     fault = "cpu.GetMachine()['sysbus.flashController'].ControlWrite(0, 0)"
     with Rig("nucleo_g071rb") as rig:
         rig.begin({"detector": "icd9"})
         first, *others = (start["session"] for start in rig.device.log().starts)
-        rig.reset(f'sysbus AddWatchpointHook {first_event} DoubleWord Read "{fault}"')
+        hook = f'sysbus AddWatchpointHook {first_event} DoubleWord Read "{fault}"'
+        rig.reset("flashController ControlWrite 1 0", hook)
         sessions = [start["session"] for start in rig.device.log().starts]
         assert sessions == [*others, others[-1] + 1]
         assert first not in sessions

@@ -41,11 +41,10 @@ def test_the_scenarios(target):
 def test_a_real_lead_over_the_link(target, data):
     samples_uv = to_microvolts(cosen.ecg.open_signal(data("mitdb") / "203").read()[: 60 * 360])
     beats, trace = target.run_lead(samples_uv, 360, {"trace": 1})
-    times_ms, noisy = sense(samples_uv, 360)
+    times_ms, _ = sense(samples_uv, 360)
     assert len(times_ms) > 80
     assert beats["time_ms"].tolist() == list(times_ms)
-    sensed = cosen.ecg.sense(samples_uv / 1000, 360).records[1:]
-    host = cosen.open_target().run(np.diff(times_ms), {"trace": 1}, noisy=noisy[1:], sensed=sensed)
+    host = cosen.open_target().run_samples(samples_uv, 360, {"trace": 1})
     assert {k: v.tolist() for k, v in trace.items()} == {k: v.tolist() for k, v in host.items()}
 
 

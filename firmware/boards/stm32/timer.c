@@ -23,6 +23,7 @@ static void set_source(bool external)
     const uint32_t ticks = TIM2_CNT;
 
     clock.external = external;
+    clock.stay_fast = true; /* the alarm under way was set for the other source */
     TIM2_SMCR = external ? TIM_SMCR_ECE : 0u;
     TIM2_PSC = external ? 0u : (CLOCK_HZ + TICK_HZ / 2u) / TICK_HZ - 1u;
     TIM2_EGR = TIM_EGR_UG; /* the prescaler loads only on an update, which clears the count */

@@ -105,8 +105,11 @@ static void show_and_keep(void)
     if (live.hour_closed) {
         ram_backup_log_episode();
     }
-    if (live.decided && live_hears_ecg()) {
-        ecg_input_log();
+    if (live_hears_ecg()) {
+        board_sample_promptly(outlook_is_urgent());
+        if (live.decided) {
+            ecg_input_log();
+        }
     }
     live.beaten = false;
     live.hour_closed = false;
@@ -127,17 +130,26 @@ static void after_input(uint32_t cycles_before)
     }
 }
 
-static void take_samples(void)
+/* Two blocks at a time if there are, as they usually come. False if there were none. */
+static bool take_samples(void)
 {
-    int32_t codes[BOARD_SAMPLE_BLOCK];
+    int32_t codes[2U * BOARD_SAMPLE_BLOCK];
+    bool any = false;
 
     while (board_samples(codes)) {
+        const uint32_t count =
+            (board_samples(&codes[BOARD_SAMPLE_BLOCK]) ? 2U : 1U) * BOARD_SAMPLE_BLOCK;
         const uint32_t cycles = board_cycles();
 
-        ecg_input.lead_off = codes[BOARD_SAMPLE_BLOCK - 1U] == BOARD_NO_SAMPLE;
-        cosen_pipeline_samples(&live.pipeline, codes, BOARD_SAMPLE_BLOCK);
+        ecg_input.lead_off = codes[count - 1U] == BOARD_NO_SAMPLE;
+        cosen_pipeline_samples(&live.pipeline, codes, count);
         after_input(cycles);
+        if (live.pipeline.config.pacing != NULL) {
+            board_sample_promptly(outlook_is_urgent());
+        }
+        any = true;
     }
+    return any;
 }
 
 static void count_time(uint32_t clock_ms)
@@ -181,35 +193,40 @@ static void drop_edges(void)
     }
 }
 
-void live_take_beats(void)
+/* True if it took samples. */
+static bool take_input(void)
 {
     if (live.shocking && ((board_now_ms() - live.shock_clock_ms) >= LIVE_SHOCK_MS)) {
         board_shock(false);
         live.shocking = false;
     }
     if (live_hears_ecg()) {
-        take_samples();
-    } else {
-        take_edges();
+        return take_samples();
     }
+    take_edges();
+    return false;
+}
+
+void live_take_beats(void)
+{
+    (void)take_input();
 }
 
 void live_keep_house(void)
 {
-    if (live_hears_ecg()) {
-        count_time(board_now_ms());
-        drop_edges(); /* or the board would not sleep */
+    /* Samples wake the device 16 times a second. The chores can wait for the alarm. */
+    if (!take_input()) {
+        if (live_hears_ecg()) {
+            count_time(board_now_ms());
+            drop_edges(); /* or the board would not sleep */
+        }
+        if ((live.clock_ms - live.kept_clock_ms) >= KEEP_EVERY_MS) {
+            show_and_keep();
+        }
+        pacing_keep_house();
     }
-    live_take_beats();
-    if ((live.clock_ms - live.kept_clock_ms) >= KEEP_EVERY_MS) {
-        show_and_keep();
-    }
-    pacing_keep_house();
-    if (store_erase_is_due() && outlook_allows_erase()) {
+    if (store.erase_is_due && outlook_allows_erase()) {
         store_erase();
-    }
-    if (live_hears_ecg()) {
-        board_sample_promptly(outlook_is_urgent());
     }
 }
 

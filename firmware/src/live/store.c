@@ -44,12 +44,26 @@ static void flash_erase(void *area, uint32_t sector)
     board_feed_watchdog();
 }
 
+static bool erase_is_due(board_area_t area)
+{
+    return store.readable[area] && (failed_erases[area] < ERASE_TRIES) &&
+           cosen_log_wants_erase(&store.log[area]);
+}
+
+static void note_room(void)
+{
+    store.erase_is_due = erase_is_due(BOARD_AREA_HOURS) || erase_is_due(BOARD_AREA_EVENTS);
+}
+
 static bool append(record_kind_t kind, const int64_t *fields)
 {
     const board_area_t area = record_area(kind);
     const cosen_record_t record = record_make(kind, store.session, fields);
+    const bool appended =
+        store.readable[area] && (cosen_log_append(&store.log[area], &record) == COSEN_OK);
 
-    return store.readable[area] && (cosen_log_append(&store.log[area], &record) == COSEN_OK);
+    note_room();
+    return appended;
 }
 
 /* Moves *slot back to the record before it. */
@@ -179,17 +193,12 @@ static void read_checkpoint(void)
     }
 }
 
-static bool erase_is_due(board_area_t area)
-{
-    return store.readable[area] && (failed_erases[area] < ERASE_TRIES) &&
-           cosen_log_wants_erase(&store.log[area]);
-}
-
 static void erase(board_area_t area)
 {
     const bool erased = cosen_log_erase(&store.log[area]) == COSEN_OK;
 
     failed_erases[area] = erased ? 0U : (failed_erases[area] + 1U);
+    note_room();
     keep_checkpoint();
 }
 
@@ -220,6 +229,7 @@ void store_open(void)
             store.session = record_session(&newest);
         }
     }
+    note_room();
     read_checkpoint();
     keep_checkpoint();
     for (board_area_t area = 0; area < BOARD_AREAS; area++) {
@@ -311,11 +321,6 @@ bool store_works(void)
         works = works && store.readable[area] && (failed_erases[area] < ERASE_TRIES);
     }
     return works;
-}
-
-bool store_erase_is_due(void)
-{
-    return erase_is_due(BOARD_AREA_HOURS) || erase_is_due(BOARD_AREA_EVENTS);
 }
 
 void store_erase(void)

@@ -18,6 +18,7 @@ typedef struct {
     uint32_t session;
     uint64_t af_ms, analysed_ms; /* in all the hours ever added */
     uint32_t unlogged;           /* records since reset that found no room */
+    bool erase_is_due;
     cosen_log_t log[BOARD_AREAS];
     bool readable[BOARD_AREAS];
 } store_t;
@@ -48,8 +49,6 @@ bool store_program(const program_t *program);
 
 /* Whether both areas can be written. */
 bool store_works(void);
-
-bool store_erase_is_due(void);
 
 /* Erases one sector, if one is due. That holds up the caller for board_flash.erase_ms. */
 void store_erase(void);

@@ -169,7 +169,10 @@ class Rig:
         """
         if not self.front_end:
             raise InputError("samples need a session that began with input=ecg")
-        codes = self.front_end.codes(samples_mv).tolist()
+        self.feed_codes(self.front_end.codes(samples_mv).tolist())
+
+    def feed_codes(self, codes: list[int]) -> None:
+        """The same as the ADC's codes. -1 raises the lead-off output LO+, and -2 raises LO-."""
         self._wires.order("codes", [self._next_conversion, *codes])
         self._next_conversion += len(codes)
 

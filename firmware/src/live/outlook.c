@@ -4,6 +4,7 @@
 
 #include "board.h"
 #include "cosen/rate.h"
+#include "live/ecg_input.h"
 #include "live/live.h"
 #include "live/pacing.h"
 
@@ -13,9 +14,14 @@
 #define TWO_BLOCKS_MS (2U * BOARD_SAMPLE_BLOCK * 1000U / BOARD_SAMPLE_HZ)
 #define BEATS_IN_TWO_BLOCKS 2U
 
-/* The fewest beats that could bring a detection. */
+/* The fewest beats that could bring a detection. Some seconds after the classifier first finds VF,
+ * the waveform detects by itself. */
 static uint32_t beats_to_detect(const cosen_device_t *device)
 {
+    if (live_hears_ecg() && (ecg_input.lead.evidence.vf_s > 0U)) {
+        return 1U;
+    }
+
     const cosen_icd_config_t *config = device->config->icd;
     const uint32_t fast = cosen_rate_count(&device->ring, config->detect_window, config->vt_ms);
     const uint32_t needed =

@@ -116,11 +116,13 @@ class Program:
         assert wanted, f"what does {self.name[start]} call in {self.lines[start]}?"
         # The replay listens through the recorder, and the live device by itself.
         others = r"_rows|recorder|replay" if live else r"live/(?!store)"
+        goes_on = "finish" not in names  # a part's start and finish have one type
         return [
             address
             for address in self.pointed_at
             if self.types[self.name[address]] & wanted
             and not re.search(others, str(self.file[address]))
+            and not (goes_on and self.name[address].startswith("finish"))
         ]
 
     def deepest(self, name):

@@ -15,27 +15,26 @@ from cosen.targets.arm.machine import setting_numbers
 from drawn_leads import eventful
 from scenarios import FAST_AF, VT
 
-CHIP = "atmega1284p"
-FLAGS = [f"-mmcu={CHIP}", "-std=c99", "-Wall", "-Wextra", "-Werror"]
+FLAGS = ["-std=c99", "-Wall", "-Wextra", "-Werror"]
 FLAGS += ["-Os", "-mcall-prologues", "-ffunction-sections", "-Wl,--gc-sections"]
 FLAGS += ["-DCOSEN_RUNNER_EXTERNAL_TREND"]
 JOB = '.section .progmem.data,"a"\n.global job\njob: .incbin "job.bin"\n.balign 2\n'
 
 
 @pytest.fixture(scope="module")
-def on_avr(tool, simavr, bundled, tmp_path_factory):
-    folder, compiler = tmp_path_factory.mktemp("avr"), tool("avr-gcc")
+def on_avr(tool, large_avr, bundled, tmp_path_factory):
+    folder, compiler = tmp_path_factory.mktemp("avr"), [tool("avr-gcc"), *large_avr.flags]
     sources = [bundled / "cosen.c", Path(__file__).with_name("avr_replay.c")]
-    subprocess.run([compiler, *FLAGS, "-I", bundled, "-c", *sources], cwd=folder, check=True)
+    subprocess.run([*compiler, *FLAGS, "-I", bundled, "-c", *sources], cwd=folder, check=True)
     (folder / "job.S").write_text(JOB)
 
     def run(settings, fs_hz, values):
         words = [*setting_numbers(resolve(settings)), fs_hz, len(values)]
         (folder / "job.bin").write_bytes(np.array(words, "<i4").tobytes() + values.tobytes())
-        link = [compiler, *FLAGS, "job.S", "cosen.o", "avr_replay.o", "-o", "job.elf"]
+        link = [*compiler, *FLAGS, "job.S", "cosen.o", "avr_replay.o", "-o", "job.elf"]
         subprocess.run(link, cwd=folder, check=True)
         fields = defaultdict(list)
-        for line in simavr(folder / "job.elf", CHIP):
+        for line in large_avr.run(folder / "job.elf"):
             kind, value = (int(number, 16) for number in line.split("="))
             fields[kind].append(value - (value >> 63 << 64))
         return make_trace(fields)

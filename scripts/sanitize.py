@@ -26,7 +26,7 @@ NOT_COUNTED = (
     *("compat", "methods", "flash_log.c", "crc.c", "network.c", "detectors.c"),
     *("monitor.c", "monitor_templates.c", "rhythm.c", "ecg_opinion.c", "flutter_opinion.c"),
     *("short_recording.c", "labeller.c", "templates.c", "p_wave.c"),
-    *("runner.c", "runner_lead.c", "settings.c", "trace.c", "trace_rows.c"),
+    *("settings.c", "trace.c", "trace_rows.c"),
     *("finding_rows.c", "result_rows.c", "sensed_rows.c"),
 )
 _ENTROPY = (
@@ -43,7 +43,7 @@ TESTS = {
     "math": _ENTROPY,
     "af": (*_DEVICE, "native/test_vectors.py"),
     "records": (*_DEVICE, "native/test_findings.py"),
-    "pipeline": (*_DEVICE, "icd/test_holds.py"),
+    "pipeline": (*_DEVICE, "icd/test_holds.py", "pipeline"),
     "icd": (
         "native/test_corners.py",
         "icd/test_icd_machine.py",
@@ -60,6 +60,8 @@ TESTS = {
         "ecg/test_sensing_faults.py",
         "ecg/test_waveform_checks.py",
         "ecg/test_pauses.py",
+        "ecg/test_beat_labels.py",
+        "pipeline",
     ),
 }
 SANITIZERS = ("-fsanitize=address,undefined,bounds-strict", "-fno-sanitize-recover=all")
@@ -155,17 +157,17 @@ def main(arguments: list[str]) -> int:
         return 2
     # Two builds, since UBSan's own checks would count as branches.
     builds = [(SANITIZERS, sanitizing()), (("--coverage",), {})]
+    passed = True
     with tempfile.TemporaryDirectory() as scratch:
         compile_glue(folder := Path(scratch))
         for flags, environment in builds[1:] if named else builds:
             print(f"With {' '.join(flags)}", flush=True)
             compile_library(folder, flags)
-            if not passes(folder, tests, environment):
-                return 1
+            passed &= passes(folder, tests, environment)
         counts = coverage(folder, sources)
     if named:  # other sources may take the rest of a header's branches
         counts = Counter({place: n for place, n in counts.items() if place[0] in sources})
-    return 0 if report(counts, len(sources)) else 1
+    return 0 if report(counts, len(sources)) and passed else 1
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@
 #define VECTOR_BYTE(place) (*(place))
 #endif
 
-#define VECTOR_MOST_TABLES 32U
+#define VECTOR_MOST_TABLES 48U
 
 typedef enum {
     VECTOR_INTERVALS = 0, /* ms, through the pipeline; a negative one was sensed in noise */

@@ -70,6 +70,7 @@ def test_the_vectors_reach_every_detector_and_decision_and_both_sides_of_each_th
     assert [name for name, rows in vectors.items() if not any(rows.values())] == []
     assert set(column("icd/", "icd", "kind")) == set(ffi.typeof("cosen_icd_kind_t").elements)
     assert {0, 1, 2, 3} <= set(column("ecg/", "icd", "kind"))  # detect, veto, charge and shock
+    assert {0, 1, 2} <= set(column("ecg/", "alert", "kind"))  # AF, asystole and lead-off
     for name in (name for name in vectors if name.startswith("detectors/") and "'" not in name):
         assert {0, 1} <= set(column(name, "labels", "label")), name
     for profile in ("holter12", "icd9", "custom"):

@@ -42,5 +42,5 @@ def command(folder: Path, only: tuple[str, ...], skip: tuple[str, ...], quick: b
         options.complain(gap)
     for part in report["parts"].values():
         click.echo(f"{part['status']:9} {part['title']}")
-    click.echo(f"{tally(report)}: {options.printable(page)}")
+    click.echo(f"{tally(*report['parts'].values())}: {options.printable(page)}")
     return 1 if report["status"] == FAILED else 0

@@ -8,7 +8,7 @@ import numpy as np
 
 from cosen.evaluation.conformance.inputs import Series
 from cosen.evaluation.conformance.vectors import SCORE_LAYOUT, Kind, Vector
-from cosen.native import lib
+from cosen.native import ffi
 from cosen.native.settings import table
 from cosen.native.trace import layouts
 
@@ -36,10 +36,10 @@ def _layouts() -> dict[str, tuple[str, ...]]:
 
 
 def _selections(kind: str, rows: Series) -> Iterator[tuple[int, int, Series]]:
-    """The order of alerts is defined only within each kind, so each kind gets its own table."""
-    if kind == "alert":
+    """Alerts and findings have a defined order only within each kind, so each gets a table."""
+    if kind in ("alert", "finding"):
         field = _layouts()[kind].index("kind")
-        for key in range(lib.COSEN_ALERT_KINDS):
+        for key in ffi.typeof(f"cosen_{kind}_kind_t").elements:
             yield field, key, rows[rows[:, field] == key]
     else:
         yield -1, 0, rows

@@ -15,6 +15,7 @@ from cosen.native.sensed import SENSED
 from cosen.native.settings import resolve, table
 from cosen.native.trace import layouts
 from cosen.reference import entropy, lead, monitor
+from cosen.reference.conditioning import NO_SAMPLE
 
 SCORE_LAYOUT = ("monitor", ("score",))
 _WINDOWS = ("holter12", "icd9", "custom", "comparators")
@@ -143,6 +144,10 @@ def _ecg() -> Iterator[Vector]:
     ]
     counts = inputs.lead_uv(story, 128, -0.6, 300_000)
     yield _of_samples("ecg/AF, noise and VT, inverted on 300 mV at 128 Hz", counts, 128, trace=1)
+    counts = inputs.lead_uv([Stretch("sinus", 24)], 125, 1, 0)
+    counts[8 * 125 : 11 * 125] = NO_SAMPLE
+    counts[18 * 125 :] = counts[18 * 125 - 1] + rhythm(len(counts) - 18 * 125, 12, 1)
+    yield _of_samples("ecg/a lead that comes off, and asystole", counts, 125)
 
 
 PARTS: dict[str, Callable[[], Iterator[Vector]]] = {

@@ -140,7 +140,7 @@ def _tests_by_part(catalogue: requirements.Catalogue) -> dict[str, list[str]]:
 
 
 def _write_inputs(folder: Path) -> list[Path]:
-    """An ECG of the heart model and a series of intervals, which between them reach every part."""
+    """An ECG of the heart model and a series of intervals with AF that races."""
     seconds = [("sinus", 40), ("af", 60), ("vt", 25), ("sinus", 15), ("vf", 25), ("sinus", 15)]
     story = [heart.Stretch(rhythm, s, 200 if rhythm == "vt" else None) for rhythm, s in seconds]
     lead_mv = heart.Heart(heart.Patient(), story).ecg_mv()

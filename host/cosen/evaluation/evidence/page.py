@@ -12,9 +12,9 @@ from cosen.evaluation.evidence.gather import Report
 PAGE, DATA = "evidence.html", "evidence.json"
 
 
-def tally(report: Report) -> str:
-    """Such as "41 passed, 3 not run", over every command and test."""
-    counts = Counter(c["status"] for part in report["parts"].values() for c in part["checks"])
+def tally(*parts: Report) -> str:
+    """Such as "41 passed, 3 not run", over every command and test of those parts."""
+    counts = Counter(check["status"] for part in parts for check in part["checks"])
     return ", ".join(f"{count} {status}" for status, count in counts.most_common())
 
 
@@ -28,7 +28,7 @@ def write(report: Report, folder: Path) -> Path:
         lstrip_blocks=True,
     )
     checks = {c["name"]: c for part in report["parts"].values() for c in part["checks"]}
-    page = environment.get_template("page.html").render(report, checks=checks, tally=tally(report))
+    page = environment.get_template("page.html").render(report, checks=checks, tally=tally)
     atomic.write(folder / DATA, json.dumps(report, indent=2) + "\n")
     atomic.write(folder / PAGE, page)
     return folder / PAGE

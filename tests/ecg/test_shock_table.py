@@ -196,6 +196,13 @@ def test_an_unusable_record_is_named_and_the_others_are_scored(folder, tmp_path)
     assert (found["arms"][0]["rows"]["icu"]["cases"], len(found["device"]["episodes"])) == (1, 1)
 
 
+def test_marks_after_the_end_of_the_signal_make_no_case(tmp_path):
+    write_wfdb(tmp_path, "cut", {"ECG": lead(steady(50), duration_s=40)})
+    at, notes = FS_HZ * np.array([0, 100, 200]), ["(N", "(VF", "(N"]
+    wfdb.wrann("cut", "atr", at, ["+"] * 3, aux_note=notes, write_dir=str(tmp_path))
+    assert shocks.evaluate(tmp_path, rows=["clean", "faults"])["arms"][0]["rows"] == {}
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [({"rows": ["all"]}, "no row 'all'"), ({"vt_ms": 9}, "vt_ms cannot be 9")],

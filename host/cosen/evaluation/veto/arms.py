@@ -83,7 +83,7 @@ def _protocols(inputs: Sequence[Path], unusable: dict[str, str]) -> dict[str, Pr
     else:
         episodes, for_splices = protocols.load_episodes(), protocols.load_holters("ltafdb")
         holters = for_splices + (protocols.load_holters("afdb") if datasets.present("afdb") else [])
-        found = [protocols.sudden_deaths()]
+        found = [protocols.sudden_deaths(unusable)]
     ventricular = []
     with suppress(SetupError):  # with no AF to splice VT onto, the last of them is left out
         for protocol in protocols.ventricular(episodes, for_splices):

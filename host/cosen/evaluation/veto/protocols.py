@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cosen.errors import SetupError
+from cosen.errors import InputError, SetupError
 from cosen.evaluation import datasets
 from cosen.io import source as io_source
 from cosen.io.wfdb import record as wfdb_record
@@ -100,14 +100,24 @@ def load_holters(name: str) -> list[Source]:
     return holters
 
 
-def sudden_deaths() -> Protocol:
-    """Each record of sddb whose header marks an onset of VF, with its unaudited beats."""
+def sudden_deaths(unusable: dict[str, str] | None = None) -> Protocol:
+    """Each record of sddb whose header marks an onset of VF, with its unaudited beats.
+
+    Given `unusable`, a record that cannot be read is noted there with the cause, and left out.
+    """
     cases = []
     for index, path in enumerate(datasets.records("sddb") if datasets.present("sddb") else []):
         header = wfdb_record.sibling(path, "hea")
         text = io_source.as_text(io_source.load(header)) if header else None
         if mark := re.search(r"^# *vfon: *(\d+):(\d+):(\d+)", text or "", re.M):
-            recording, label = read(path, annotator="ari"), f"sddb/{path.name}"
+            label = f"sddb/{path.name}"
+            try:
+                recording = read(path, annotator="ari")
+            except InputError as error:
+                if unusable is None:
+                    raise
+                unusable[label] = str(error)
+                continue
             onset_ms = 1000 * int(np.dot([int(part) for part in mark.groups()], (3600, 60, 1)))
             since_ms, x = recording.beat_times_ms[1:] - onset_ms, recording.intervals_ms
             judged = (since_ms >= SUDDEN_DEATH_MS[0]) & (since_ms <= SUDDEN_DEATH_MS[1])

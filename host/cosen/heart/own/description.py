@@ -88,7 +88,7 @@ def _pin(value: Any, where: str) -> dict[str, Any]:
 
 
 def _text(table: dict[str, Any], key: str, where: str) -> str:
-    if not isinstance(value := table.get(key), str) or not value or not value.isprintable():
+    if not isinstance(value := table.get(key), str) or not value:
         raise InputError(f"{where} needs {key}, as text")
     return value
 

@@ -16,9 +16,9 @@ from cosen.evaluation.veto import protocols
 Result = dict[str, Any]
 
 
-def sudden_deaths(**settings: Any) -> Result:
+def sudden_deaths(unusable: dict[str, str] | None = None, **settings: Any) -> Result:
     """In how many of sddb's onsets of VF the veto holds. The set has only intervals."""
-    cases = protocols.sudden_deaths().cases
+    cases = protocols.sudden_deaths(unusable).cases
     held = [icd.withhold(case.intervals_ms, **settings)[case.trials[0]].any() for case in cases]
     return {"records": len(cases), "withheld": int(sum(held))}
 

@@ -55,7 +55,9 @@ class Record:
 
     @property
     def long_episodes(self) -> list[marks.Episode]:
-        return [each for each in self.episodes if each.end_ms - each.start_ms >= LONG_MS]
+        """Those that are scored. Marks may go on after the signal has ended."""
+        last_ms = self.ecg.duration_ms
+        return [e for e in self.episodes if min(e.end_ms, last_ms) - e.start_ms >= LONG_MS]
 
     @cached_property
     def beats(self) -> tuple[NDArray[np.int64], NDArray[np.str_]]:
@@ -150,7 +152,10 @@ def noises() -> list[Path]:
 @lru_cache(maxsize=128)
 def _af_runs(record: Path, count: int) -> list[NDArray[np.uint16]]:
     """A record's stretches of `count` intervals of AF, none of which overlap."""
-    found = beats.reference_marks(record)
+    try:
+        found = beats.reference_marks(record)
+    except InputError:  # another record will serve
+        return []
     at = found.samples[wfdb_annotations.IS_BEAT[found.codes]]
     changes, names = found.rhythms()
     in_af = np.array([False, *(name == "AFIB" for name in names)])[np.searchsorted(changes, at)]

@@ -77,7 +77,7 @@ def evaluate(
     }
     for device, arm in zip(devices, results["arms"], strict=True):
         if corpus.public and "sddb" in rows and isinstance(device, Cosen):
-            arm["sudden_deaths"] = beside.sudden_deaths(**device.settings)
+            arm["sudden_deaths"] = beside.sudden_deaths(unusable, **device.settings)
     if corpus.public and "beats" in rows:
         results["beats"] = beside.sensing(channel, unusable)
     absent = [name for name in records.SETS if corpus.public and not datasets.present(name)]

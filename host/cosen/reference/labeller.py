@@ -238,9 +238,11 @@ class Labeller:
         around = self.lead.at(beat.time_ms, np.arange(-17, 19))
         self._spikes.append(beat.paced or ectopy.shows_spike(around))
         label = PACED if self._spikes[-1] and sum(self._spikes) >= 3 else label
-        in_run = self._ventricular[-1] and label == VENTRICULAR
+        in_run = self._ventricular[-1] and label == VENTRICULAR and self._last.clean_beats >= 2
         self._ventricular.append(label == VENTRICULAR)
-        familiar = distance <= AKIN and self._last.share >= 1024
+        familiar = distance <= AKIN and self._last.clean_beats == 7
+        if self._usual_oddness_q4 < 16 * 40:
+            familiar = distance <= AKIN or label == VENTRICULAR
         known = (in_run and distance <= AKIN) or (familiar and self._last_familiar)
         noisy = beat.noisy and (beat.interrupted or beat.interval_ms < 250 or not known)
         self._last_familiar = familiar

@@ -39,7 +39,7 @@ typedef struct {
 } cosen_sinus_t;
 
 typedef struct {
-    bool last_familiar;  /* the beat before joined a settled template */
+    bool last_familiar;  /* the beat before was plainly a complex */
     uint8_t spikes;      /* a bit for each of the last 8 beats that began with a pacing spike */
     uint8_t ventricular; /* and for each that was ventricular */
     uint8_t last_oddness;

@@ -14,7 +14,9 @@
 #define PAUSE_BEATS 4
 #define STEADY_BEATS 6U
 #define FLUTTER_BELOW_MS 300U
+#define CLEAN_DISTANCE_Q4 (16 * 40)
 #define LAST_THREE 7U
+#define RUN_CLEAN_BEATS 2U /* a template with fewer may be that of an artefact */
 #define RUN_ODDNESS 48U
 #define RUN_FASTER 16                  /* 4% */
 #define RUN_BONUS ((int32_t)6 * 16384) /* 6 in log-odds */
@@ -146,9 +148,14 @@ static void review_flag(cosen_labeller_t *labeller, const sorting_t *sorting,
 {
     const cosen_bank_t *bank = &labeller->bank;
     const bool joined = sorting->distance <= MEMBER_ODDNESS;
-    const bool familiar = joined && (bank->templates[bank->last].share_q15 >= SETTLED_SHARE_Q15);
-    const bool in_run = joined && labeller->sinus.after_ventricular &&
-                        (beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR);
+    const uint32_t clean_beats = bank->templates[bank->last].clean_beats;
+    const bool ventricular = beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR;
+    /* In a lead whose beats keep close to their templates, a rare complex is no artefact either. */
+    const bool familiar = (labeller->mean_distance_q4 < CLEAN_DISTANCE_Q4)
+                              ? (joined || ventricular)
+                              : (joined && (clean_beats == SETTLED_BEATS));
+    const bool in_run = joined && ventricular && labeller->sinus.after_ventricular &&
+                        (clean_beats >= RUN_CLEAN_BEATS);
 
     if ((found != NULL) && !found->interrupted && (beat->interval_ms >= SHORTEST_KNOWN_MS) &&
         (in_run || (familiar && labeller->last_familiar))) {

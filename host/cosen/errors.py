@@ -12,6 +12,10 @@ class InputError(CosenError, ValueError):
     """A file, an array or a setting cannot be used."""
 
 
+class ProgrammingWarning(UserWarning):
+    """The ICD is programmed so that it would treat VF rarely or late."""
+
+
 class SetupError(CosenError, RuntimeError):
     """A package, a program or a data set is missing."""
 

@@ -1,15 +1,23 @@
 """The ICD simulator and its veto, run by the C library. docs/guide/icd.md gives its rules."""
 
 import math
+import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cosen.ecg import SensedRecording, Sensor
+from cosen.errors import InputError, ProgrammingWarning
+from cosen.io import Recording
 from cosen.native import ffi, lib, pointer
+from cosen.native.discriminator import EVIDENCE, REASONS, Discriminator, View, names_of
 from cosen.native.methods import within
-from cosen.native.settings import table, to_struct
+from cosen.native.pipeline import Pipeline
+from cosen.native.programs import PROGRAMS, expanded
+from cosen.native.sensed import with_intervals
+from cosen.native.settings import caution, table, to_struct
 from cosen.native.trace import Trace, lead_in_ms
 from cosen.reading import Source, opened, stream_in, unpack
 from cosen.targets import Progress, Target
@@ -17,9 +25,11 @@ from cosen.targets.native import NativeTarget
 
 __all__ = [
     "HOLDS",
+    "PROGRAMS",
     "REASONS",
     "RULES",
     "Event",
+    "View",
     "Waveform",
     "events",
     "reasons",
@@ -28,18 +38,18 @@ __all__ = [
 ]
 
 
-def _names(enum: str, prefix: str) -> tuple[str, ...]:
-    members = ffi.typeof(enum).elements
-    return tuple(members[number].removeprefix(prefix).lower() for number in range(len(members)))
-
-
 RULES = table()["rule"].choices
-REASONS = _names("cosen_reason_t", "COSEN_REASON_")
 #: The reasons that withhold therapy.
 HOLDS = tuple(name for number, name in enumerate(REASONS) if lib.cosen_reason_holds(number))
-_KINDS = _names("cosen_icd_kind_t", "COSEN_ICD_EVENT_")
-_EVIDENCE = _names("cosen_evidence_t", "COSEN_EVIDENCE_")
-_ZONES = _names("cosen_zone_t", "COSEN_ZONE_")
+_KINDS = names_of("cosen_icd_kind_t", "COSEN_ICD_EVENT_")
+_ZONES = names_of("cosen_zone_t", "COSEN_ZONE_")
+
+
+class _Unsaid(str):
+    """A default that a `program` may replace."""
+
+
+_CONTEXT = _Unsaid("context")
 
 
 @dataclass(frozen=True)
@@ -73,9 +83,10 @@ class Event:
     Attributes:
         time_ms: Since the first beat.
         beat: The index of the interval that it closed, or in which it fell.
-        kind: "detect", "veto", "charge", "shock", "abort", "redetect", "limit", "end" or "burst".
+        kind: "detect", "veto", "charge", "shock", "abort", "redetect", "limit", "end" or "burst";
+            or "monitor", for a detection in a monitor-only zone.
         reason: One of `REASONS`. For a charge it says why there was no veto.
-        zone: "vt" or "vf", as of the last detection or redetection.
+        zone: "slow_vt", "vt" or "vf", as of the last detection or redetection.
         fast_count: Intervals in the zone among the newest `detect_window`.
         shocks: In this episode, up to and with this event.
         cosen: Of the newest 9 intervals, from `r_ms`, `a` and `b`.
@@ -115,25 +126,66 @@ class Event:
 
 def simulate(
     intervals_ms: Source,
-    rule: str = "context",
+    rule: str = _CONTEXT,
     *,
     target: Target | None = None,
     noisy: ArrayLike | None = None,
     progress: Progress | None = None,
+    discriminator: Discriminator | None = None,
     **settings: Any,
 ) -> list[Event]:
     """The device's events, in order. A shock does not change the intervals that follow it.
 
+    `program=` takes one of `PROGRAMS` or a TOML file, and other settings apply on top of it. A
+    programming that would rarely treat VF gives a warning. `discriminator` takes a `View` at each
+    beat of a tachycardia and returns True to withhold therapy, in place of the built-in
+    discriminators and within the same guards.
+
     >>> [(e.kind, e.reason) for e in simulate([800] * 100 + [300] * 50)]
     [('detect', 'rate'), ('charge', 'no_af_before'), ('shock', 'confirmed')]
     """
-    settings |= {"rule": rule}
-    source = opened(intervals_ms, settings if noisy is None else None)
-    x, noisy = unpack(source, noisy)
-    trace = (target or NativeTarget()).run(
-        x, settings, noisy=noisy, sensed=stream_in(source), progress=progress
-    )
-    return events(trace, rule)
+    settings = _programmed(rule, settings)
+    if warning := caution(settings):
+        warnings.warn(warning, ProgrammingWarning, stacklevel=2)
+    trace = _run(opened(intervals_ms), settings, noisy, discriminator, target, progress)
+    return events(trace, settings["rule"])
+
+
+def _programmed(rule: str, settings: dict[str, Any]) -> dict[str, Any]:
+    settings = expanded(settings)
+    return {"rule": str(rule)} | settings if rule is _CONTEXT else settings | {"rule": rule}
+
+
+def _run(
+    source: Recording | ArrayLike,
+    settings: dict[str, Any],
+    noisy: ArrayLike | None,
+    discriminator: Discriminator | None,
+    target: Target | None = None,
+    progress: Progress | None = None,
+) -> Trace:
+    if discriminator is None:
+        source = opened(source, settings if noisy is None else None)
+        x, flags = unpack(source, noisy)
+        run = (target or NativeTarget()).run
+        return run(x, settings, noisy=flags, sensed=stream_in(source), progress=progress)
+    if not isinstance(target, NativeTarget | None):
+        raise InputError("a Python discriminator runs only on this computer, not on a target")
+    (x, flags), settings = unpack(source, noisy), settings | {"discriminator": discriminator}
+    if isinstance(source, SensedRecording) and noisy is None and source.is_as_sensed:
+        signal = source.lead.signal  # which the discriminator sees only as it passes
+        sensor = Sensor(signal.fs_hz, settings=settings, decides=True, model=source.lead.model)
+        for block in signal.blocks():
+            sensor.feed(block)
+        sensor.finish()
+        return sensor.pipeline.trace()
+    pipeline = Pipeline(settings)
+    if (stream := stream_in(source)) is None:
+        pipeline.intervals(x, flags)
+    else:
+        pipeline.records(with_intervals(stream, x, flags))
+    pipeline.finish()
+    return pipeline.trace()
 
 
 def events(trace: Trace, rule: str = "context") -> list[Event]:
@@ -163,7 +215,7 @@ def _waveform(row: Any) -> Waveform:
     compared = row["width_ms"] > 0
     has_template = compared and row["match_percent"] != lib.COSEN_NO_TEMPLATE
     return Waveform(
-        evidence=_EVIDENCE[row["evidence"]],
+        evidence=EVIDENCE[row["evidence"]],
         vf_score=int(row["vf_score"]) / 8,
         matches=int(row["matches"]) if has_template else None,
         steady=int(row["steady"]) if compared else None,
@@ -188,7 +240,7 @@ def _event(row: dict[str, int], rule: str, stored_ms: tuple[int, ...] | None) ->
         r_ms=row["r_half_ms"] / 2 or None,
         a=a or None,
         b=b or None,
-        stability_ms=row["stability_ms"] if rule == "stability" else None,
+        stability_ms=row["stability_ms"] if "stability" in rule else None,
         scatter_ms=row["stability_ms"] if row["recent_ms"] else None,
         recent_ms=row["recent_ms"] or None,
         baseline_ms=row["baseline_ms"] or None,
@@ -200,7 +252,7 @@ def _event(row: dict[str, int], rule: str, stored_ms: tuple[int, ...] | None) ->
 
 def withhold(
     intervals_ms: Source,
-    rule: str = "context",
+    rule: str = _CONTEXT,
     *,
     guards: bool = True,
     noisy: ArrayLike | None = None,
@@ -219,7 +271,7 @@ def withhold(
 
 def reasons(
     intervals_ms: Source,
-    rule: str = "context",
+    rule: str = _CONTEXT,
     *,
     guards: bool = True,
     noisy: ArrayLike | None = None,
@@ -240,13 +292,12 @@ def _judge(
     noisy: ArrayLike | None,
     settings: dict[str, Any],
 ) -> NDArray[np.uint8]:
-    source = opened(source, settings if noisy is None else None)
-    x, flags = unpack(source, noisy)
-    if (sensed := stream_in(source)) is not None:
-        traced: dict[str, Any] = settings | {"rule": rule, "therapy": 1, "trace": 1}
-        rows = NativeTarget().run(x, traced, noisy=flags, sensed=sensed)["veto"]
+    source, settings = opened(source), _programmed(rule, settings)
+    discriminator = settings.pop("discriminator", None)
+    if discriminator is not None or stream_in(source) is not None:
+        rows = _run(source, settings | {"therapy": 1, "trace": 1}, noisy, discriminator)["veto"]
         return np.asarray(rows["reason" if guards else "rule_reason"], np.uint8)
-    struct = to_struct(settings | {"rule": rule})
+    (x, flags), struct = unpack(source, noisy), to_struct(settings)
     usable = within(x, (struct.device.min_interval_ms, struct.device.max_interval_ms)) & ~flags
     guarded, bare = np.empty(len(x), np.uint8), np.empty(len(x), np.uint8)
     config = ffi.addressof(struct, "icd")

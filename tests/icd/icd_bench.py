@@ -12,7 +12,7 @@ DEFAULTS = {
     for name, _ in ffi.typeof("cosen_icd_config_t").fields
 } | {"rule": "context"}
 _FIELDS = [name for name, _ in ffi.typeof("cosen_icd_event_t").fields]
-EVENT_FIELDS = _FIELDS[: _FIELDS.index("scatter_ms")]  # those that a row carries
+EVENT_FIELDS = [name for name in _FIELDS if name != "scatter_ms"]  # those that a row carries
 
 
 def config(**changes):

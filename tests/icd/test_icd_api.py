@@ -65,7 +65,7 @@ def test_noise_takes_the_veto_away():
     ("x", "arguments", "message"),
     [
         ([300, -1], {}, "not positive"),
-        ([300], {"rule": "onset"}, "context, paper, stability"),
+        ([300], {"rule": "wavelet"}, "context, paper, stability"),
         ([300], {"zone": 300}, "no setting 'zone'"),
         ([300], {"ceiling_ms": 200}, "from 260"),
         ([300], {"detect_count": 50}, "contradict"),

@@ -182,27 +182,35 @@ def test_a_state_that_makes_no_sense_lets_therapy_through(damage):
     assert bench.story == "detect veto charge shock"
 
 
-RANGES = {
+RANGES = {name: (6, 80) for name in DEFAULTS if name.endswith(("_count", "_window"))} | {
     "vt_ms": (260, 600),
     "vf_ms": (150, 600),
     "ceiling_ms": (260, 600),
     "charge_ms": (0, 30_000),
     "timeout_s": (1, 3600),
     "max_shocks": (1, 16),
-    "rule": (0, 2),
+    "rule": (0, 5),
     "onset_percent": (80, 150),
     "atp_bursts": (0, 8),
     "atp_pulses": (0, 15),
     "atp_percent": (0, 97),
     "backup_ms": (0, 2000),
     "post_shock_ms": (0, 2000),
-} | {name: (6, 80) for name in DEFAULTS if name.endswith(("_count", "_window"))}
+    "timeout_for": (0, 1),
+    "slow_vt_ms": (0, 600),
+    "slow_vt_count": (0, 80),
+    "stability_ms": (0, 200),
+    "sudden_percent": (0, 99),
+}
+for zone in ("slow_vt", "vt", "vf"):
+    RANGES |= {f"{zone}_delay_ms": (0, 600_000), f"{zone}_therapy": (0, 2)}
+    RANGES |= {f"{zone}_discriminators": (0, 1)}
 
 
 @pytest.mark.parametrize("name", DEFAULTS)
 def test_each_setting_has_its_range(name):
     least, most = RANGES[name]
-    for value in range(max(least - 1, 0), most + 2):
+    for value in (max(least - 1, 0), least, (least + most) // 2, most, most + 1):
         refused = lib.cosen_icd_check(config(**{name: value})) == lib.COSEN_ERROR_RANGE
         assert refused == (not least <= value <= most)
 

@@ -9,14 +9,15 @@
 #define LABELS "not AF,AF,no verdict,gap"
 #define CAUSES "power-up,a reset,a watchdog reset,a change of settings"
 #define PHASES "monitoring,detected,withholding,charging,redetecting,exhausted"
-#define KINDS "detect,veto,charge,shock,abort,redetect,limit,end,burst"
+#define KINDS "detect,veto,charge,shock,abort,redetect,limit,end,burst,monitor"
 #define ALERTS "AF,asystole,lead off,lead noise"
-#define ZONES "VT,VF"
+#define ZONES "VT,VF,slow VT"
 #define FINDINGS "VF,ventricular,fast,slow,pause"
 #define REASONS                                                                                    \
     "history,AF,fault,ceiling,timeout,regular,no AF before,sudden,unestablished,rate,after shock," \
     "confirmed,unconfirmed,slowed,shock limit,after charge,undersensed,after burst,faster,"        \
-    "charging,VF waveform,noise,double,own shape,narrow,VT waveform,mismatch,sustained VF"
+    "charging,VF waveform,noise,double,own shape,narrow,VT waveform,mismatch,sustained "           \
+    "VF,gradual,rate only"
 
 /* Writes `before`, and then the value's name, or its number if it has none. */
 static void name(const char *before, const char *names, int64_t value)

@@ -22,10 +22,11 @@ static uint32_t beats_to_detect(const cosen_device_t *device)
         return 1U;
     }
 
-    const cosen_icd_config_t *config = device->config->icd;
-    const uint32_t fast = cosen_rate_count(&device->ring, config->detect_window, config->vt_ms);
-    const uint32_t needed =
-        (config->vf_count < config->detect_count) ? config->vf_count : config->detect_count;
+    const cosen_zones_t *zones = &device->icd.zones;
+    const uint32_t fast =
+        cosen_rate_count(&device->ring, device->config->icd->detect_window, zones->treat_ms);
+    /* While a zone's delay runs, any beat may end it. */
+    const uint32_t needed = (zones->counting != 0U) ? 0U : zones->least_count;
 
     return (needed > fast) ? (needed - fast) : 1U;
 }

@@ -37,6 +37,7 @@ def _changes(words: str) -> Settings:
 def check(settings: Mapping[str, Any]) -> None:
     """Refuse a wrong programming of cosen now, and not after some of the work."""
     if "device" not in settings:
+        options.warn_of(settings)
         icd.simulate([800, 800], **settings)
 
 

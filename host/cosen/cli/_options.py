@@ -1,9 +1,11 @@
 """Options and messages that several commands share."""
 
+import contextlib
 import functools
 import json
 import sys
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,9 +13,10 @@ import click
 
 from cosen._util.formatting.phrases import printable as printable
 from cosen.analysis import DEFAULT_DETECTOR, DETECTORS
-from cosen.errors import InputError
+from cosen.errors import InputError, ProgrammingWarning
 from cosen.io import UNITS, Recording
-from cosen.native.settings import setting
+from cosen.native.programs import expanded
+from cosen.native.settings import caution, setting, table
 from cosen.reading import read
 from cosen.targets import BOARDS, TARGETS, Progress
 
@@ -61,11 +64,25 @@ def split_settings(assignments: tuple[str, ...]) -> dict[str, Any]:
     return settings
 
 
+def split_programming(assignments: tuple[str, ...]) -> dict[str, Any]:
+    """`split_settings`, with the settings of a `program` in its place."""
+    return expanded(split_settings(assignments))
+
+
+def warn_of(settings: Mapping[str, Any]) -> None:
+    """Say so if the library's settings among these would rarely treat VF."""
+    with contextlib.suppress(InputError):  # whoever uses them refuses them
+        if warning := caution({k: v for k, v in expanded(settings).items() if k in table()}):
+            complain(warning, "warning")
+            warnings.simplefilter("ignore", ProgrammingWarning)  # it has been said
+
+
 def parse_settings(assignments: tuple[str, ...]) -> dict[str, Any]:
     """The library's settings from NAME=VALUE words."""
-    settings = split_settings(assignments)
+    settings = split_programming(assignments)
     for name, value in settings.items():
         setting(name).number(value)
+    warn_of(settings)
     return settings
 
 
@@ -75,7 +92,7 @@ settings_option = click.option(
     multiple=True,
     metavar="NAME=VALUE",
     callback=lambda _context, _option, assignments: parse_settings(assignments),
-    help="Change one of the device's settings; may be repeated.",
+    help="Change one of the device's settings, or many with program=NAME; may be repeated.",
 )
 
 _READER_OPTIONS = {

@@ -69,7 +69,8 @@ def command(
         source = f"{board} firmware, as saved in {words[0]}"
         _show(source, *_log(log, source, page), as_json)
         return
-    changes = options.split_settings(words) if action == "set" else {}
+    changes = options.split_programming(words) if action == "set" else {}
+    options.warn_of(changes)
     recording = options.read_aloud(words[0], reading) if action == "cycles" else None
     with open_target(on or f"serial:{find_board()}", board) as target:
         if not isinstance(target, LinkTarget):

@@ -11,7 +11,7 @@ from cosen.cli import _options as options
 from cosen.errors import InputError
 from cosen.native import ffi
 from cosen.native.settings import resolve
-from cosen.report.icd import timeline
+from cosen.report.icd import programming, timeline
 from cosen.targets import open_target
 
 
@@ -33,12 +33,13 @@ def command(
 ) -> int:
     """Simulate an ICD: detections, vetoes and shocks, each with its reason.
 
-    Program it with --set, for example --set vt_ms=400 --set detect_count=18 --set detect_window=24.
+    Program it with --set, for example --set vt_ms=400 --set detect_count=18 --set detect_window=24,
+    or --set program=madit-rit-delayed.
     """
     settings = resolve({"rule": rule or icd.RULES[0]} | settings)
     if rule not in (None, settings["rule"]):
         raise InputError(f"--rule {rule} contradicts --set rule={settings['rule']}")
-    recording = options.read_aloud(source, reading)
+    recording = options.read_aloud(source, reading).under(settings)
     intervals = len(recording.intervals_ms)
     with open_target(on, board) as target, options.progress_bar(recording.name, intervals) as bar:
         events = icd.simulate(recording, target=target, progress=bar, **settings)
@@ -57,10 +58,8 @@ def command(
         )
     else:
         click.echo(f"{options.printable(recording.name)} on {target.description}")
-        click.echo(
-            f"  {count(intervals, 'interval')}; rule {settings['rule']}; detects at "
-            f"{settings['detect_count']} of {settings['detect_window']} intervals "
-            f"up to {settings['vt_ms']} ms"
-        )
-        click.echo(timeline(events, Clock(recording.start)))
+        click.echo(f"  {count(intervals, 'interval')}; {programming(settings)}")
+        if settings["therapy"]:
+            lead_in_ms = recording.first_beat_ms * hasattr(recording, "lead")
+            click.echo(timeline(events, Clock(recording.start, lead_in_ms)))
     return 0

@@ -58,7 +58,8 @@ def command(
     """
     if on != "renode":
         raise InputError(f"only Renode can drive a board's pins: use --on renode, not {on!r}")
-    settings = options.split_settings(assignments)
+    settings = options.split_programming(assignments)
+    options.warn_of(settings)
     recording = options.read_aloud(source, reading)
     click.echo(f"Building the {board} firmware with PlatformIO, and starting Renode", err=True)
     with Rig(board) as rig:

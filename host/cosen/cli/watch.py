@@ -75,7 +75,8 @@ def command(
     for name, value in (("seconds", seconds), ("speed", speed)):
         if value is not None and not 0 < value < math.inf:
             raise InputError(f"--{name} must be above 0, not {value:g}")
-    settings = options.split_settings(assignments) | ({"detector": detector} if detector else {})
+    settings = options.split_programming(assignments) | ({"detector": detector} if detector else {})
+    options.warn_of(settings)
     on_screen = sys.stdout.isatty() and not as_json
     with contextlib.ExitStack() as stack:
         if source == "-":

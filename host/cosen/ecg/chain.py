@@ -118,13 +118,17 @@ class SensedRecording(Recording):
         """What the waveform says of each interval's closing beat, as `cosen_sensed_t` has it."""
         return self.lead.beats.records[1:]
 
+    @property
+    def is_as_sensed(self) -> bool:
+        """False once its intervals or its noise flags have been changed."""
+        return sensed_in(self) is not None and np.array_equal(self.noisy, self.lead.noisy)
+
     def under(self, settings: Settings) -> SensedRecording:
         """The recording as the device senses it under these settings, which is mostly as it is.
 
         One whose beats or flags have been changed by hand stays as it is.
         """
-        same = sensing_of(settings) == sensing_of(self.lead.settings)
-        if same or sensed_in(self) is None or not np.array_equal(self.noisy, self.lead.noisy):
+        if sensing_of(settings) == sensing_of(self.lead.settings) or not self.is_as_sensed:
             return self
         again = _recording(examine(self.lead.signal, settings, self.lead.model))
         kept = [w for w in self.warnings if w not in (*again.warnings, *self.lead.warnings)]

@@ -12,7 +12,7 @@ from cosen.heart.model import Heart
 from cosen.heart.signals import SAMPLE_MS
 from cosen.native import lib, pointer
 from cosen.native.pipeline import NO_SAMPLE, Counts, Pipeline, as_counts
-from cosen.native.settings import resolve
+from cosen.native.programs import expanded
 from cosen.native.trace import Trace
 
 # How far ahead the heart is asked for its ECG. Therapy wastes the rest, and comes in runs.
@@ -45,7 +45,7 @@ class Run:
     @property
     def events(self) -> list[icd.Event]:
         """The ICD's decisions, whose times count from the first beat."""
-        return icd.events(self.trace, resolve(self.settings)["rule"])
+        return icd.events(self.trace, expanded(self.settings).get("rule", icd.RULES[0]))
 
 
 class Device:
@@ -76,6 +76,7 @@ class Device:
         still to come, and of its shock; None for what it did not bring."""
         batch, seen_uv = self._pipeline.batch, as_counts(samples_uv).copy()
         taken = lib.batch_pipeline_until_therapy(batch, pointer(seen_uv), len(seen_uv))
+        self._pipeline.check()
         self._seen_uv.append(seen_uv[:taken])
         self.now_ms += SAMPLE_MS * taken
         shock_ms = self.now_ms - SAMPLE_MS if batch.shocks else None

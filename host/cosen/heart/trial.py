@@ -8,7 +8,7 @@ from typing import Any
 from cosen.heart import loop, own
 from cosen.heart.model import Heart
 from cosen.heart.scenario import Scenario
-from cosen.native.settings import resolve
+from cosen.native.settings import resolve, therapy_ms
 
 VENTRICULAR = ("vt", "vf")
 
@@ -85,7 +85,7 @@ def zone_ms(settings: Mapping[str, Any]) -> int:
     """
     if "device" in settings:
         return int(settings.get("vt_ms", resolve()["vt_ms"]))
-    return int(resolve({k: v for k, v in settings.items() if k != "discriminator"})["vt_ms"])
+    return therapy_ms({k: v for k, v in settings.items() if k != "discriminator"})
 
 
 def treat(heart: Heart, settings: Mapping[str, Any]) -> loop.Run | own.OwnRun:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from cosen.errors import InputError
 from cosen.native import ffi, lib, pointer
+from cosen.native.discriminator import Bridge
 from cosen.native.sensed import SENSED, Records, records_pointer
 from cosen.native.settings import Settings, to_struct
 from cosen.native.trace import Trace, trace_of
@@ -51,7 +52,8 @@ class Pipeline:
     """With `fs_hz` it takes samples, and otherwise intervals or records.
 
     With `paces` it orders pulses and blanks sensing around them, as a live device does.
-    `nv_per_count` is the gain of samples that are not in uV.
+    `nv_per_count` is the gain of samples that are not in uV. The settings may hold a
+    `discriminator`.
 
     Attributes:
         state: The `cosen_pipeline_t *`, for reading.
@@ -64,13 +66,27 @@ class Pipeline:
         paces: bool = False,
         nv_per_count: int = _NV_PER_UV,
     ) -> None:
-        config = _config(settings, fs_hz, nv_per_count)
+        named: dict[str, Any] = dict(settings)
+        own = named.pop("discriminator", None)
+        config, self._bridge = (
+            _config(named, fs_hz, nv_per_count),
+            None if own is None else Bridge(own),
+        )
+        if self._bridge is not None:
+            config.discriminator = self._bridge.callback
         if paces:
             lib.cosen_config_add_pacing(config)
         self.batch = ffi.gc(ffi.new("batch_pipeline_t *"), lib.batch_pipeline_free)
         self.state = ffi.addressof(self.batch, "pipeline")
         if lib.batch_pipeline_start(self.batch, config):
             raise InputError(f"the library refused a lead at {fs_hz} Hz")
+        if self._bridge is not None:
+            self._bridge.lead = self.state.config.lead
+
+    def check(self) -> None:
+        """Raise what a discriminator has raised, if anything."""
+        if self._bridge is not None:
+            self._bridge.raise_error()
 
     def give_labels(self, labels: NDArray[np.uint8]) -> None:
         """Before any input: take a label for each interval from these, in place of the detector."""
@@ -80,11 +96,13 @@ class Pipeline:
 
     def samples(self, counts: Counts) -> None:
         lib.cosen_pipeline_samples(self.state, pointer(counts), len(counts))
+        self.check()
 
     def intervals(self, intervals_ms: NDArray[np.uint32], noisy: NDArray[np.bool_]) -> None:
         lib.cosen_pipeline_intervals(
             self.state, pointer(intervals_ms), pointer(noisy), len(intervals_ms)
         )
+        self.check()
 
     def wait(self, since_beat_ms: int) -> None:
         lib.cosen_pipeline_wait(self.state, since_beat_ms)
@@ -104,9 +122,11 @@ class Pipeline:
 
     def records(self, records: Records) -> None:
         lib.cosen_pipeline_records(self.state, records_pointer(records), len(records))
+        self.check()
 
     def finish(self) -> None:
         lib.cosen_recorder_finish(ffi.addressof(self.batch, "recorder"), self.state)
+        self.check()
 
     def trace(self) -> Trace:
         """All rows so far."""

@@ -39,3 +39,11 @@ def picked(records: Records, which: NDArray[Any]) -> Records:
     """`records[which]` as a copy of the same layout."""
     rows = np.ascontiguousarray(records).view(np.uint8).reshape(len(records), SENSED.itemsize)
     return rows[which].reshape(-1).view(SENSED)
+
+
+def with_intervals(records: Records, intervals_ms: NDArray[Any], noisy: NDArray[Any]) -> Records:
+    """A copy, in which the records that close an interval have these lengths and flags."""
+    copy = joined([records])
+    closing = slice(None) if len(copy) == len(intervals_ms) else copy["interval_ms"] > 0
+    copy["interval_ms"][closing], copy["noisy"][closing] = intervals_ms, noisy
+    return copy

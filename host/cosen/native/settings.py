@@ -9,6 +9,7 @@ from typing import Any
 
 from cosen.errors import InputError
 from cosen.native import ffi, lib, text
+from cosen.native.programs import expanded
 
 Settings = Mapping[str, int | str]
 
@@ -45,14 +46,16 @@ def table() -> dict[str, Setting]:
 
 
 def setting(name: str) -> Setting:
+    if name == "discriminator":
+        raise InputError("a discriminator is for cosen.icd, evaluate and trial, on this computer")
     if name not in table():
         raise InputError(f"there is no setting {name!r}: choose {', '.join(table())}")
     return table()[name]
 
 
 def to_struct(settings: Settings) -> Any:
-    """A `cosen_settings_t *` that holds the defaults with `settings` applied."""
-    struct = ffi.new("cosen_settings_t *")
+    """A `cosen_settings_t *`: the defaults, under any `program`, under `settings`."""
+    struct, settings = ffi.new("cosen_settings_t *"), expanded(settings)
     lib.cosen_settings_init(struct)
     for name, value in settings.items():
         lib.cosen_settings_set(struct, setting(name).handle, setting(name).number(value))
@@ -61,6 +64,19 @@ def to_struct(settings: Settings) -> Any:
     if objection := text(lib.cosen_settings_objection(struct)):
         raise InputError(f"the settings contradict each other: {objection}")
     return struct
+
+
+def caution(settings: Settings) -> str | None:
+    """Why these settings would treat VF rarely or late, if they would."""
+    struct = to_struct(settings)
+    words = text(lib.cosen_icd_caution(ffi.addressof(struct, "icd")))
+    return words if words and struct.therapy else None
+
+
+def therapy_ms(settings: Settings) -> int:
+    """The longest interval that lies in a zone which gives therapy."""
+    struct = to_struct(settings)
+    return int(lib.cosen_icd_therapy_ms(ffi.addressof(struct, "icd")))
 
 
 def resolve(settings: Settings | None = None) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen.reference import pacing, veto
+from cosen.reference import pacing, veto, zones
 from cosen.reference.entropy import Floats
 from cosen.reference.icd_steps import PAUSE_MS as PAUSE_MS
 from cosen.reference.icd_steps import Steps
@@ -29,6 +29,7 @@ class Kind(IntEnum):
     LIMIT = 6
     END = 7
     BURST = 8
+    MONITOR = 9
 
 
 class Evidence(IntEnum):
@@ -43,7 +44,9 @@ class Evidence(IntEnum):
 
 
 OVERSENSING = (Reason.NOISE, Reason.DOUBLE)
-HOLDS = (Reason.AF, *OVERSENSING, Reason.OWN_SHAPE, Reason.NARROW)
+_BY_WAVEFORM = (*OVERSENSING, Reason.OWN_SHAPE, Reason.NARROW)
+_BY_RULE = (Reason.AF, Reason.GRADUAL, Reason.CUSTOM_WITHHOLDS)
+HOLDS = (Reason.AF, *_BY_WAVEFORM, *_BY_RULE[1:])
 HOLD_MS = 5000
 STORED = 80
 REDETECT_VF_MS = 5000
@@ -61,6 +64,7 @@ class _Event(NamedTuple):
     shocks: int
     expired_at_ms: float | None = None  # for a charge that is dumped before its step
     burst: tuple[int, int, int] | None = None  # its number, the cycle that it paces, its pulses
+    monitored: tuple[int, int] | None = None  # the monitor-only zone, and its count
 
 
 def run(
@@ -73,12 +77,17 @@ def run(
     """The columns of the events ("icd"), of the veto at each beat ("veto"), and of the intervals
     that are stored at each detection ("stored")."""
     too_fast = veto.above_ceiling(x, settings["ceiling_ms"])
-    bare = veto.judge(x, usable, settings["rule"], too_fast, settings["onset_percent"])
+    bare = zones.judge(x, usable, too_fast, settings)
     sensed = sensed[: len(x)] if sensed is not None and settings["therapy"] else None
     steps = Steps(x, settings, sensed, timeline)
     episodes = list(steps.episodes())
     reason = _guarded(steps, bare.reason, too_fast, sensed, episodes)
     events = [event for start, end in episodes for event in _therapy(steps, reason, start, end)]
+    events += [
+        _Event(at, Kind.MONITOR, Reason.RATE, 0, monitored=(zone, count))
+        for at, zone, count in steps.monitored
+    ]
+    events.sort(key=lambda event: (event.step, event.monitored or (3,)))
     lasts = [steps.beat[start] for start, _ in episodes]
     stored = np.array(
         [b for last in lasts for b in range(max(last + 1 - STORED, 0), last + 1)], np.intp
@@ -107,17 +116,21 @@ def _guarded(
 ) -> NDArray[np.int64]:
     """The verdict at each step, after the waveform and the guards."""
     settings, reason, confirmed = steps.settings, by_rule.copy(), np.zeros(len(by_rule), np.bool_)
-    if sensed is not None:
+    if sensed is not None and settings["rule"] != "none":
         for evidence, overruled in _AGAINST_AF.items():
-            reason[(sensed["evidence"] == evidence) & (by_rule == Reason.AF)] = overruled
-        for hold in HOLDS[1:]:
+            reason[(sensed["evidence"] == evidence) & np.isin(by_rule, _BY_RULE)] = overruled
+        for hold in _BY_WAVEFORM:
             reason[sensed["evidence"] == Evidence[hold.name]] = hold
-        confirmed = sensed["confirmed"] & np.isin(reason, HOLDS)
+        confirmed = sensed["confirmed"] & np.isin(reason, _BY_WAVEFORM)
     above = trailing_sum(steps.x <= settings["ceiling_ms"], settings["detect_window"])
     outlasts = confirmed & (above < steps.needed * 5 / 6)
     capped = steps.at_each(too_fast & ~np.isin(reason, OVERSENSING) & ~outlasts)
     exempt = steps.at_each(confirmed & (settings.get("timeout_for") == "doubt"))
-    reason = steps.at_each(reason)
+    rate_only = [zone.number for zone in zones.programmed(settings) if not zone.discriminates]
+    lifted = np.isin(zones.named(steps.x, settings), rate_only) & np.isin(reason, HOLDS)
+    reason = steps.at_each(
+        np.where(lifted & ~np.isin(reason, OVERSENSING), Reason.RATE_ONLY, reason)
+    )
     # Time in doubt counts towards the time-out, and confirmed time counts back as far as 0.
     counted_ms = np.diff(steps.time_ms, prepend=0) * (steps.sustained & steps.is_beat)
     for start, end in episodes:
@@ -140,7 +153,7 @@ def _therapy(steps: Steps, reason: NDArray[np.int64], start: int, end: int) -> I
         """The reason at a step, given the therapy so far."""
         if reason[step] not in OVERSENSING and (shocks or bursts):
             return Reason.AFTER_SHOCK if shocks else Reason.AFTER_BURST
-        return Reason.AFTER_CHARGE if charged and reason[step] == Reason.AF else int(reason[step])
+        return Reason.AFTER_CHARGE if charged and reason[step] in _BY_RULE else int(reason[step])
 
     yield _Event(
         start, Kind.DETECT, Reason.RATE if steps.by_rate[start] else Reason.SUSTAINED_VF, 0
@@ -214,7 +227,7 @@ def _redetection(
             if cycle_ms and pacing.sped_up(steps.x, beat, cycle_ms, settings):
                 return _Event(at, Kind.REDETECT, Reason.FASTER, shocks)
             newest = steps.x[max(first, beat + 1 - settings["redetect_window"]) : beat + 1]
-            if (newest <= settings["vt_ms"]).sum() >= settings["redetect_count"]:
+            if (newest <= steps.treat_ms).sum() >= settings["redetect_count"]:
                 return _Event(at, Kind.REDETECT, Reason.RATE, shocks)
         if steps.vf_goes_on[at] and steps.time_ms[at] - treated_ms >= REDETECT_VF_MS:
             return _Event(at, Kind.REDETECT, Reason.SUSTAINED_VF, shocks)
@@ -229,14 +242,15 @@ def _columns(
     expired = ~np.isnan(expired_at_ms)
     known = step - expired
     named = np.maximum.accumulate(np.where(np.isin(kind, [Kind.DETECT, Kind.REDETECT]), step, 0))
+    zone, count = np.array([e.monitored or (0, 0) for e in events], np.intp).reshape(-1, 2).T
     before_any = {"prior_milli": 2250, "entropy_milli": 3000} if rule == "context" else {}
     return {
         "time_ms": np.where(expired, expired_at_ms, steps.time_ms[known]),
         "beat": np.append(steps.interval, len(steps.x))[step],
         "kind": kind,
         "reason": reason,
-        "zone": steps.is_vf[named],
-        "fast_count": steps.count[known],
+        "zone": np.where(kind == Kind.MONITOR, zone, steps.zone[named]),
+        "fast_count": np.where(kind == Kind.MONITOR, count, steps.count[known]),
         "shocks": shocks,
         **{name: steps.at_each(v, before_any.get(name, 0))[known] for name, v in values.items()},
         "between_beats": ~steps.is_beat[known] & ~expired,

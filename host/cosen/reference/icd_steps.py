@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen.reference import pacing
+from cosen.reference import pacing, zones
 from cosen.reference.entropy import Floats
 from cosen.reference.timeline import Timeline
 from cosen.reference.veto import Flags, trailing_sum
@@ -21,6 +21,8 @@ class Steps:
     Attributes:
         beat: The newest interval that has closed at each step; -1 before the first.
         interval: The one that the step closes, or in which it falls.
+        by_rate: Whether a zone detected at each. `episodes` fills this in as it goes.
+        monitored: Likewise the step, zone and count of each detection in a monitor-only zone.
     """
 
     def __init__(
@@ -31,16 +33,16 @@ class Steps:
         timeline: Timeline | None,
     ) -> None:
         self.settings, self.x = settings, x
-        self.needed = min(settings["detect_count"], settings["vf_count"])
+        self.needed = min((zone.needed for zone in zones.treating(settings)), default=255)
+        self.treat_ms = zones.treat_ms(settings)
         self._place(sensed, timeline or Timeline(0, 0, [], []))
-        fast, in_vf = x <= settings["vt_ms"], x <= settings["vf_ms"]
+        self._detections = [zones.Detection(z, x, settings) for z in zones.programmed(settings)]
+        fast = x <= self.treat_ms
         fast_beat = self.at_each(fast) & self.is_beat
-        self.is_vf = self.at_each(trailing_sum(in_vf, 9) >= 5) | self.sees_vf
+        self.zone = np.where(self.sees_vf, 1, self.at_each(zones.named(x, settings)))
         self.count = self.at_each(trailing_sum(fast, settings["detect_window"]))
-        self.by_rate = fast_beat & (
-            (self.count >= settings["detect_count"])
-            | (self.at_each(trailing_sum(in_vf, settings["detect_window"])) >= settings["vf_count"])
-        )
+        self.by_rate = np.zeros(len(self.beat), np.bool_)
+        self.monitored: list[tuple[int, int, int]] = []
         self.whole = (self.count >= self.needed) | self.sees_vf
         self.sustained = (self.count >= self.needed * 2 / 3) | self.sees_vf
         # The slow intervals count from the newest fast one, or from a detection if that is later.
@@ -96,10 +98,13 @@ class Steps:
 
     def _sustained(self, vf_s: NDArray[Any], beat: NDArray[Any], since_ms: NDArray[Any]) -> Flags:
         lasted_ms = 3000 + 1024 * vf_s.astype(np.int64)
-        found: Flags = (vf_s >= 3) & (lasted_ms >= self.needed * self.settings["vf_ms"])
+        found: Flags = (vf_s >= 3) & (
+            lasted_ms >= self.needed * self.settings["vf_ms"] + self.settings.get("vf_delay_ms", 0)
+        )
+        found &= bool(self.treat_ms) and self.settings["rule"] != "none"
         for i in np.flatnonzero(found):
             cycle_ms = pacing.steady_cycle_ms(self.x, beat[i])
-            found[i] = cycle_ms <= self.settings["vt_ms"] or since_ms[i] > 2 * cycle_ms
+            found[i] = cycle_ms <= self.settings["vf_ms"] or since_ms[i] > 2 * cycle_ms
         return found
 
     def at_each(self, by_beat: NDArray[Any], before_any: int = 0) -> NDArray[Any]:
@@ -108,13 +113,25 @@ class Steps:
 
     def episodes(self) -> Iterator[tuple[int, int]]:
         """The steps of each detection and of its end, which may lie just past the recording."""
-        starts = np.flatnonzero(self.by_rate | self.vf_goes_on)
-        ends, slow_ends = (
-            np.append(np.flatnonzero(e), len(e)) for e in (self.ends, self._slow_run_ends)
+        last = len(self.beat)
+        by_waveform, beat_steps, ends, slow_ends = (
+            np.append(np.flatnonzero(flags), last)
+            for flags in (self.vf_goes_on, self.is_beat, self.ends, self._slow_run_ends)
         )
         end = -1
-        while (at := np.searchsorted(starts, end, side="right")) < len(starts):
-            start = int(starts[at])
+        while end < last:
+            first = int(np.searchsorted(beat_steps, end, side="right"))
+            treating = (d for d in self._detections if d.zone.therapy != "monitor")
+            by_rate = min((beat_steps[next(d.beats(first), -1)] for d in treating), default=last)
+            start = int(min(by_rate, by_waveform[np.searchsorted(by_waveform, end, side="right")]))
+            for d in (d for d in self._detections if d.zone.therapy == "monitor"):
+                for beat in d.beats(first):
+                    if beat_steps[beat] > start:
+                        break
+                    self.monitored.append((beat_steps[beat], d.zone.number, d.count[beat]))
+            if start == last:
+                return
+            self.by_rate[start] = start == by_rate
             enough = np.searchsorted(self.beat, self.beat[start] + self.settings["end_count"])
             by_count = ends[np.searchsorted(ends, start, side="right")]
             end = int(min(by_count, slow_ends[np.searchsorted(slow_ends, enough)]))

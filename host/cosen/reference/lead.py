@@ -30,7 +30,12 @@ def of_counts(
     counts: ArrayLike, fs_hz: int, settings: Mapping[str, Any]
 ) -> tuple[Columns, Columns]:
     """The columns of the beats and of the reports of a lead in 32 bits, under these settings."""
-    return _records(counts, fs_hz, settings["sensitivity_uv"] or 50, settings["vt_ms"])
+    return _records(
+        counts,
+        fs_hz,
+        settings["sensitivity_uv"] or 50,
+        max(settings["vt_ms"], settings["slow_vt_ms"]),
+    )
 
 
 def in_order(beats: Columns, reports: Columns, layout: np.dtype[Any]) -> NDArray[Any]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cosen.reference import zones
 from cosen.reference.entropy import Floats
 
 BLANK_MS = 400
@@ -28,7 +29,10 @@ def steady_cycle_ms(x: Floats, beat: int) -> int:
 
 def burst(x: Floats, beat: int, settings: Mapping[str, Any], may_be_vf: bool) -> Burst | None:
     """The burst for a rhythm that calls for therapy at `beat` and has bursts left, if any."""
-    if not 240 <= (cycle_ms := steady_cycle_ms(x, beat)) <= settings["vt_ms"]:
+    if not 240 <= (cycle_ms := steady_cycle_ms(x, beat)) <= zones.treat_ms(settings):
+        return None
+    number = zones.named(x[max(beat - 8, 0) : beat + 1], settings)[-1]
+    if any(z.number == number and z.therapy == "shock" for z in zones.programmed(settings)):
         return None
     if not may_be_vf and cycle_ms > max(settings["ceiling_ms"], settings["vf_ms"]):
         return Burst(cycle_ms, settings["atp_pulses"], during_charge=False)

@@ -44,6 +44,10 @@ class Reason(IntEnum):
     VT_WAVEFORM = 25
     MISMATCH = 26
     SUSTAINED_VF = 27
+    GRADUAL = 28
+    RATE_ONLY = 29
+    CUSTOM_WITHHOLDS = 30
+    CUSTOM_PASSES = 31
 
 
 VALUES = (

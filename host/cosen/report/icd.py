@@ -1,11 +1,14 @@
 """The ICD's events as a timeline in words."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from cosen._util.formatting.phrases import Clock, count
 from cosen.icd import Event, Waveform
 
+_ZONES = {"slow_vt": "slow VT", "vt": "VT", "vf": "VF"}
+_THERAPIES = {"atp": "", "shock": ", shocks only", "monitor": ", monitor only"}
 _WHY = {
     "rate": "enough fast intervals",
     "history": "too little history to judge",
@@ -18,6 +21,10 @@ _WHY = {
     "double": "each beat is sensed more than once",
     "own_shape": "the complexes are the patient's own",
     "narrow": "the complexes are narrow",
+    "gradual": "the onset was gradual",
+    "rate_only": "no discriminator applies at this rate",
+    "custom_withholds": "your discriminator withholds it",
+    "custom_passes": "your discriminator lets therapy through",
     "fault": "the veto's state made no sense",
     "ceiling": "the rate passed the ceiling",
     "timeout": "the rate outlasted the time-out",
@@ -36,6 +43,27 @@ _WHY = {
     "slowed": "the rhythm has slowed",
     "shock_limit": "the episode has had all its shocks",
 }
+
+
+def programming(settings: Mapping[str, Any]) -> str:
+    """The zones and the rule in one line."""
+    if not settings["therapy"]:
+        return "therapy is off (therapy=0), so no tachycardia is looked for"
+    counts = {
+        "slow_vt": settings["slow_vt_count"] or settings["detect_count"],
+        "vt": settings["detect_count"],
+        "vf": settings["vf_count"],
+    }
+    zones = {}
+    for zone, number in counts.items():
+        delay_ms, therapy = settings[f"{zone}_delay_ms"], settings[f"{zone}_therapy"]
+        details = f" for {delay_ms / 1000:g} s" * bool(delay_ms) + _THERAPIES[therapy]
+        details += ", no discriminators" * (settings[f"{zone}_discriminators"] == "off")
+        if settings[f"{zone}_ms"] and (number, details) not in zones:  # or a slower zone covers it
+            window, limit_ms = settings["detect_window"], settings[f"{zone}_ms"]
+            words = f"{number} of {window} intervals up to {limit_ms} ms"
+            zones[number, details] = words + details
+    return f"rule {settings['rule']}; detects at {'; at '.join(zones.values())}"
 
 
 def timeline(events: Sequence[Event], clock: Clock | None = None, indent: str = "  ") -> str:
@@ -59,7 +87,10 @@ def is_verdict(event: Event) -> bool:
 def sentence(event: Event) -> str:
     """What the device decided, and why."""
     if event.reason == "rate":
-        return f"{event.zone.upper()} zone, {event.fast_count} fast intervals in the window"
+        return (
+            f"{_ZONES[event.zone]} zone, {event.fast_count} fast intervals in the window"
+            + "; monitor only" * (event.kind == "monitor")
+        )
     opening = {
         "veto": "therapy withheld: ",
         "charge": "no veto: ",
@@ -117,4 +148,6 @@ def totals(events: Sequence[Event]) -> str:
         f"{count(kinds['detect'], 'episode')}: {kinds['veto']:,} vetoed, {paced}"
         f"{count(kinds['charge'], 'charge')}, {kinds['abort']:,} dumped, "
         f"{count(kinds['shock'], 'shock')}"
+        + f"; {kinds['monitor']:,} only monitored"
+        * bool(kinds["monitor"])
     )

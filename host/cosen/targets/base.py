@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from cosen._util.intervals import as_flags, as_intervals
 from cosen.errors import TargetError
 from cosen.native.pipeline import Counts, as_counts, conditioned
-from cosen.native.sensed import Records, joined
+from cosen.native.sensed import Records, with_intervals
 from cosen.native.settings import Settings, resolve
 from cosen.native.trace import Trace
 
@@ -47,10 +47,7 @@ class Target(ABC):
         resolved, progress = resolve(settings), progress or (lambda _: None)
         if sensed is None:
             return self._replay(x, flags, resolved, progress)
-        records = joined([sensed])
-        closing = slice(None) if len(records) == len(x) else records["interval_ms"] > 0
-        records["interval_ms"][closing], records["noisy"][closing] = x, flags
-        return self._replay_sensed(records, resolved, progress)
+        return self._replay_sensed(with_intervals(sensed, x, flags), resolved, progress)
 
     def run_samples(
         self, samples_uv: NDArray[np.integer], fs_hz: int, settings: Settings | None = None

@@ -41,6 +41,7 @@ extern "C" {
 #define COSEN_ICD_MAX_ONSET_PERCENT 150U
 /* How long a full charge waits for confirmation before it is dumped. */
 #define COSEN_ICD_HOLD_MS 5000U
+#define COSEN_ICD_MAX_DELAY_MS 600000U
 #define COSEN_ICD_MAX_BURSTS 8U
 #define COSEN_ICD_MIN_PULSES 3U
 #define COSEN_ICD_MAX_PULSES 15U
@@ -51,6 +52,13 @@ extern "C" {
 /* Backup pacing at 30 to 80 bpm. Any faster, and its blanking would hide most of the time. */
 #define COSEN_ICD_MIN_ESCAPE_MS 750U
 #define COSEN_ICD_MAX_ESCAPE_MS 2000U
+
+/* What a zone does once it has detected. */
+typedef enum {
+    COSEN_THERAPY_ATP = 0,    /* antitachycardia pacing as atp_bursts allows, and then shocks */
+    COSEN_THERAPY_SHOCK = 1,  /* shocks only */
+    COSEN_THERAPY_MONITOR = 2 /* nothing but an event; no slower zone may then give therapy */
+} cosen_therapy_t;
 
 /* Which holds the time-out ends. */
 typedef enum {
@@ -84,6 +92,22 @@ typedef struct {
     uint16_t backup_ms;     /* the silence that brings a backup pulse, or 0 for none */
     uint16_t post_shock_ms; /* the same for 30 s after a shock, or 0 to keep backup_ms */
     uint8_t timeout_for;    /* a cosen_timeout_t */
+    uint16_t slow_vt_ms;    /* a third zone, slower than vt_ms; or 0 for none */
+    uint8_t slow_vt_count;  /* its X, of detect_window; or 0 for detect_count */
+    /* For each zone: how long its count must last, at three quarters or more, before it detects. */
+    uint32_t slow_vt_delay_ms;
+    uint32_t vt_delay_ms;
+    uint32_t vf_delay_ms;
+    uint8_t slow_vt_therapy; /* each a cosen_therapy_t */
+    uint8_t vt_therapy;
+    uint8_t vf_therapy;
+    uint8_t slow_vt_discriminators; /* 0 has them on; with 1, only oversensing withholds */
+    uint8_t vt_discriminators;
+    uint8_t vf_discriminators;
+    uint8_t stability_ms; /* the stability rule's limit, or 0 for 30 ms */
+    /* The onset rule's limit, or 0 for 81: an onset is sudden if 4 intervals average less than this
+     * percentage of the 4 before. */
+    uint8_t sudden_percent;
 } cosen_icd_config_t;
 
 /* VT from 320 ms and VF from 240 ms, 30 of 40; the context rule below 230 bpm, for up to 3 minutes
@@ -111,14 +135,28 @@ typedef enum {
     COSEN_ICD_EVENT_REDETECT = 5,
     COSEN_ICD_EVENT_LIMIT = 6,
     COSEN_ICD_EVENT_END = 7,
-    COSEN_ICD_EVENT_BURST = 8 /* cosen_icd_t's `atp` describes it */
+    COSEN_ICD_EVENT_BURST = 8,  /* cosen_icd_t's `atp` describes it */
+    COSEN_ICD_EVENT_MONITOR = 9 /* a monitor-only zone has detected, which begins no episode */
 } cosen_icd_kind_t;
 
-/* VF when most of the newest 9 intervals were in its zone at the last detection or redetection. */
+/* An event's zone is the fastest that gives therapy and held most of the newest 9 intervals at the
+ * last detection or redetection; failing that, the slowest that gives therapy. */
 typedef enum {
     COSEN_ZONE_VT = 0,
-    COSEN_ZONE_VF = 1
+    COSEN_ZONE_VF = 1,
+    COSEN_ZONE_SLOW_VT = 2
 } cosen_zone_t;
+
+#define COSEN_ZONES 3U
+
+/* One zone of a configuration. */
+typedef struct {
+    uint32_t delay_ms;
+    uint16_t limit_ms; /* 0 if there is no such zone */
+    uint8_t count;
+    uint8_t therapy; /* a cosen_therapy_t */
+    bool discriminates;
+} cosen_zone_program_t;
 
 /* A decision, with the values behind it as veto.h describes them; those the rule does not use are
  * 0. A charge that expires between two beats carries the values of the first. */
@@ -137,7 +175,7 @@ typedef struct {
     uint8_t kind;       /* a cosen_icd_kind_t */
     uint8_t reason;     /* a cosen_reason_t */
     uint8_t zone;       /* a cosen_zone_t */
-    uint8_t fast_count; /* intervals in the VT zone among the newest detect_window */
+    uint8_t fast_count; /* intervals in a therapy zone among the newest detect_window */
     uint8_t shocks;     /* in this episode, up to and with this event */
     uint16_t scatter_ms;
     bool between_beats; /* it was decided at a report of the lead, before interval `beat` closed */
@@ -167,6 +205,23 @@ typedef struct {
     uint8_t allowed;   /* atp_bursts, until a charge or a faster rhythm rules out any more */
 } cosen_atp_t;
 
+/* A discriminator of your own: whether to withhold therapy at this beat. `reason` is the built-in
+ * verdict, a cosen_reason_t, and `beat` is NULL without an ECG. It is asked in an episode, and at a
+ * beat that may begin one. The guards still bound it. */
+typedef bool (*cosen_discriminator_t)(void *context, const cosen_ring_t *ring,
+                                      const cosen_sensed_t *beat, uint8_t reason);
+
+/* Detection by zone. Private. */
+typedef struct {
+    uint16_t treat_ms;   /* the limit of the slowest zone that gives therapy, or 0 if none does */
+    uint16_t watch_ms;   /* and of the slowest of all */
+    uint8_t least_count; /* of the zones that give therapy */
+    uint8_t counting;    /* a bit for each zone whose delay is running */
+    uint8_t told;        /* and for each monitor-only zone that has had its event */
+    bool gradual;        /* the onset rule has seen the rate rise, and no sudden step in it */
+    uint32_t lasted_ms[COSEN_ZONES];
+} cosen_zones_t;
+
 /* Read it freely; change it only through the functions below. */
 typedef struct {
     uint8_t phase;       /* a cosen_icd_phase_t */
@@ -193,11 +248,22 @@ typedef struct {
     bool between_beats;
     uint16_t since_therapy_ms; /* saturates */
     uint32_t stepped_ms; /* how far into the interval under way a report has brought time_ms */
+    cosen_zones_t zones;
+    cosen_discriminator_t discriminator; /* NULL for the built-in ones */
+    void *discriminator_context;
 } cosen_icd_t;
 
-/* COSEN_ERROR_RANGE; COSEN_ERROR_CONFLICT if the VF zone or the ceiling is slower than the VT zone,
- * or detect_count or redetect_count exceeds its window, or pacing is on with a setting below its
- * least; or COSEN_OK. */
+cosen_zone_program_t cosen_icd_zone(const cosen_icd_config_t *config, cosen_zone_t zone);
+
+/* The limit of the slowest zone that gives therapy, or 0 if none does. */
+uint16_t cosen_icd_therapy_ms(const cosen_icd_config_t *config);
+
+/* NULL, or a sentence that says why this programming would treat VF rarely or late. */
+const char *cosen_icd_caution(const cosen_icd_config_t *config);
+
+/* COSEN_ERROR_RANGE; COSEN_ERROR_CONFLICT if the zones are out of order or the ceiling is slower
+ * than the VT zone, or detect_count or redetect_count exceeds its window, or pacing is on with a
+ * setting below its least; or COSEN_OK. */
 cosen_status_t cosen_icd_check(const cosen_icd_config_t *config);
 
 /* `config` must outlive the ICD, unchanged; `listener` may be NULL. Fails as cosen_icd_check does,

@@ -45,13 +45,16 @@ typedef struct cosen_ecg_part cosen_ecg_part_t;
 typedef struct cosen_pacing_part cosen_pacing_part_t;
 typedef struct cosen_detectors_part cosen_detectors_part_t;
 
-/* Start it with cosen_config_init, add parts, and then change any of the first four fields. */
+/* Start it with cosen_config_init, add parts, and then change any field up to `lead`. */
 typedef struct {
     cosen_settings_t settings;
     cosen_front_end_t front_end;
     /* How long before its time a pacing pulse is ordered, at least. It must exceed the length of
      * a block of samples. 0 gives 40 ms for an ECG, and 4 ms for beats on a clock. */
     uint8_t pulse_notice_ms;
+    /* Your own discriminator (icd.h), in place of the built-in ones; or NULL. */
+    cosen_discriminator_t discriminator;
+    void *discriminator_context;
     cosen_lead_t *lead; /* where the lead's state is kept, or NULL for the pipeline's own */
     const cosen_ecg_part_t *ecg;
     const cosen_icd_calls_t *therapy;

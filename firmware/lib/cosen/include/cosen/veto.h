@@ -21,6 +21,10 @@ typedef enum {
     COSEN_RULE_CONTEXT = 0,   /* COSEn, the rhythm before, and the suddenness of the onset */
     COSEN_RULE_PAPER = 1,     /* COSEn of 9 intervals above -1.2 (DeMazumder et al. 2013) */
     COSEN_RULE_STABILITY = 2, /* stability of 9 intervals above 30 ms */
+    /* The ICD alone runs the rest. */
+    COSEN_RULE_NONE = 3,            /* the rate alone decides, and the waveform is not consulted */
+    COSEN_RULE_ONSET = 4,           /* the tachycardia began gradually */
+    COSEN_RULE_ONSET_STABILITY = 5, /* either of the two */
     COSEN_RULE_COUNT
 } cosen_rule_t;
 
@@ -56,7 +60,12 @@ typedef enum {
     COSEN_REASON_NARROW = 24,      /* they are narrow */
     COSEN_REASON_VT_WAVEFORM = 25, /* the rule calls it AF, but it looks like VT */
     COSEN_REASON_MISMATCH = 26, /* the rule calls it AF, but its complexes are not the patient's */
-    COSEN_REASON_SUSTAINED_VF = 27 /* the waveform alone detects, whatever was sensed */
+    COSEN_REASON_SUSTAINED_VF = 27, /* the waveform alone detects, whatever was sensed */
+    /* These belong to other programmings. */
+    COSEN_REASON_GRADUAL = 28,          /* the onset was gradual, as in sinus tachycardia */
+    COSEN_REASON_RATE_ONLY = 29,        /* the rule, or the zone, has no discriminator */
+    COSEN_REASON_CUSTOM_WITHHOLDS = 30, /* the caller's own discriminator withholds therapy */
+    COSEN_REASON_CUSTOM_PASSES = 31     /* or does not */
 } cosen_reason_t;
 
 /* Whether a reason says that the sensed rate is not the heart's. */
@@ -65,10 +74,17 @@ static inline bool cosen_reason_is_oversensing(uint8_t reason)
     return (reason == (uint8_t)COSEN_REASON_NOISE) || (reason == (uint8_t)COSEN_REASON_DOUBLE);
 }
 
+/* Whether a reason withholds therapy and may rest on intervals alone. */
+static inline bool cosen_reason_is_by_rule(uint8_t reason)
+{
+    return (reason == (uint8_t)COSEN_REASON_AF) || (reason == (uint8_t)COSEN_REASON_GRADUAL) ||
+           (reason == (uint8_t)COSEN_REASON_CUSTOM_WITHHOLDS);
+}
+
 /* Whether a reason withholds therapy. */
 static inline bool cosen_reason_holds(uint8_t reason)
 {
-    return (reason == (uint8_t)COSEN_REASON_AF) || cosen_reason_is_oversensing(reason) ||
+    return cosen_reason_is_by_rule(reason) || cosen_reason_is_oversensing(reason) ||
            (reason == (uint8_t)COSEN_REASON_OWN_SHAPE) || (reason == (uint8_t)COSEN_REASON_NARROW);
 }
 
@@ -95,10 +111,11 @@ typedef struct {
 
 void cosen_veto_init(cosen_veto_t *veto);
 
-/* Call it once for every interval, just after the ring took it. `rule` is a cosen_rule_t, and any
- * other value gives COSEN_REASON_FAULT. The context rule alone reads the last two arguments:
- * whether the rate is above the ceiling, and the `onset_percent` of icd.h. It takes at most one
- * 9-interval estimate; below about 130 bpm the context rule takes one every fourth beat. */
+/* Call it once for every interval, just after the ring took it. `rule` is one of the first three
+ * of cosen_rule_t, and any other value gives COSEN_REASON_FAULT. The context rule alone reads the
+ * last two arguments: whether the rate is above the ceiling, and the `onset_percent` of icd.h. It
+ * takes at most one 9-interval estimate; below about 130 bpm the context rule takes one every
+ * fourth beat. */
 cosen_reason_t cosen_veto_judge(cosen_veto_t *veto, const cosen_ring_t *ring, uint8_t rule,
                                 bool above_ceiling, uint8_t onset_percent);
 

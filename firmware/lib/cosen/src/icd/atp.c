@@ -3,6 +3,7 @@
 #include "../math/compile_time.h"
 #include "../math/unsigned.h"
 #include "cosen/rate.h"
+#include "zones.h"
 
 /* The cycle is the mean of the newest 10 intervals, less the shortest and the longest, so that one
  * missed or extra beat does not move it. The other 8 must lie within 40 ms, the usual limit of an
@@ -19,7 +20,6 @@
 
 /* The rhythm has sped up when most of the veto's window is an eighth shorter than the cycle. */
 #define FASTER_SHIFT 3U
-#define MOST_OF_WINDOW ((COSEN_VETO_WINDOW / 2U) + 1U)
 
 STATIC_ASSERT(the_mean_is_a_shift, (1U << CYCLE_SHIFT) == (CYCLE_WINDOW - 2U));
 STATIC_ASSERT(a_burst_fits_left_ms, (COSEN_ICD_MAX_PULSES * COSEN_ICD_MAX_ZONE_MS) <= UINT16_MAX);
@@ -77,8 +77,10 @@ atp_plan_t cosen_atp_plan(cosen_atp_t *atp, const cosen_icd_config_t *config,
     uint32_t pulses = config->atp_pulses;
     atp_plan_t plan = ATP_NONE;
 
-    if ((cycle_ms < COSEN_ICD_FASTEST_PACED_MS) || (cycle_ms > config->vt_ms)) {
-        /* Pacing would not end it. */
+    if ((cycle_ms < COSEN_ICD_FASTEST_PACED_MS) || (cycle_ms > cosen_icd_therapy_ms(config)) ||
+        (cosen_icd_zone(config, cosen_zones_name(config, ring)).therapy !=
+         (uint8_t)COSEN_THERAPY_ATP)) {
+        /* Pacing would not end it, or is not programmed for it. */
     } else if (!may_be_vf && (cycle_ms > config->ceiling_ms) && (cycle_ms > config->vf_ms)) {
         plan = ATP_BEFORE_CHARGE;
     } else {

@@ -5,6 +5,7 @@
 #include "../math/compile_time.h"
 #include "../math/unsigned.h"
 #include "atp.h"
+#include "classic.h"
 #include "cosen/rate.h"
 
 /* VF has lasted about this long by the time that the classifier first finds it. */
@@ -13,19 +14,22 @@
 #define STAYING_COUNT 10U /* twelfths of the count that detects */
 #define LEAST_VERDICTS 3U /* so that no one window of 4 s can detect */
 
-bool cosen_guards_see_vf(const cosen_icd_config_t *config, const cosen_ring_t *ring,
-                         uint32_t since_beat_ms, const cosen_sensed_t *record)
+bool cosen_guards_see_vf(const cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t since_beat_ms,
+                         const cosen_sensed_t *record)
 {
-    /* As long as the programmed count takes at the slowest rate of the VF zone. */
-    const uint32_t needed_ms = min_u32(config->detect_count, config->vf_count) * config->vf_ms;
-    bool sustained = (record->vf_s >= LEAST_VERDICTS) &&
+    const cosen_icd_config_t *config = icd->config;
+    /* As long as the programmed count and delay take at the slowest rate of the VF zone. */
+    const uint32_t needed_ms =
+        ((uint32_t)icd->zones.least_count * config->vf_ms) + config->vf_delay_ms;
+    bool sustained = (record->vf_s >= LEAST_VERDICTS) && (icd->zones.treat_ms != 0U) &&
+                     (config->rule != (uint8_t)COSEN_RULE_NONE) &&
                      ((CLASSIFIER_LAG_MS + (VERDICT_MS * (uint32_t)record->vf_s)) >= needed_ms);
 
     if (sustained) {
         const uint32_t cycle_ms = cosen_steady_cycle_ms(ring);
 
-        /* Regular beats that are slower than the zone, and still coming, are never treated. */
-        sustained = (cycle_ms <= config->vt_ms) || (since_beat_ms > (2U * cycle_ms));
+        /* Regular beats below the VF zone are left to the rate, for as long as they keep coming. */
+        sustained = (cycle_ms <= config->vf_ms) || (since_beat_ms > (2U * cycle_ms));
     }
     return sustained;
 }
@@ -41,12 +45,19 @@ static bool above_ceiling(const cosen_ring_t *ring, uint32_t ceiling_ms)
 }
 
 /* Fast AF passes the SVT limit in short runs. A hold that the waveform confirms outlasts those. */
-static bool stays_above_ceiling(const cosen_icd_config_t *config, const cosen_ring_t *ring)
+static bool stays_above_ceiling(const cosen_icd_t *icd, const cosen_ring_t *ring)
 {
-    const uint32_t fast = cosen_rate_count(ring, config->detect_window, config->ceiling_ms);
+    const uint32_t fast =
+        cosen_rate_count(ring, icd->config->detect_window, icd->config->ceiling_ms);
 
-    return (WHOLE_COUNT * fast) >=
-           (STAYING_COUNT * min_u32(config->detect_count, config->vf_count));
+    return (WHOLE_COUNT * fast) >= (STAYING_COUNT * icd->zones.least_count);
+}
+
+static bool zone_discriminates(const cosen_icd_config_t *config, const cosen_ring_t *ring)
+{
+    return ((config->slow_vt_discriminators | config->vt_discriminators |
+             config->vf_discriminators) == 0U) ||
+           cosen_icd_zone(config, cosen_zones_name(config, ring)).discriminates;
 }
 
 /* The rule's verdict, unless the waveform overrules it. */
@@ -68,19 +79,57 @@ static uint8_t with_evidence(uint8_t rule_reason, uint8_t evidence)
                : rule_reason;
 }
 
+/* The caller's discriminator stands in for the built-in ones, but not in VF. */
+static OUT_OF_LINE uint8_t ask_discriminator(const cosen_icd_t *icd, const cosen_ring_t *ring,
+                                             const cosen_sensed_t *sensed, uint8_t built_in)
+{
+    uint8_t reason = built_in;
+
+    if ((sensed != NULL) && (sensed->evidence == (uint8_t)COSEN_EVIDENCE_VF)) {
+        /* The built-in verdict never withholds there. */
+    } else if ((icd->phase != (uint8_t)COSEN_ICD_MONITORING) ||
+               ((cosen_ring_newest(ring) <= icd->zones.treat_ms) &&
+                count_holds(icd, SUSTAINED_COUNT))) {
+        reason = (uint8_t)(icd->discriminator(icd->discriminator_context, ring, sensed, built_in)
+                               ? COSEN_REASON_CUSTOM_WITHHOLDS
+                               : COSEN_REASON_CUSTOM_PASSES);
+    } else {
+        /* No verdict is needed at this beat. */
+    }
+    return reason;
+}
+
+/* The verdict before the guards. */
+static uint8_t discriminate(cosen_icd_t *icd, const cosen_ring_t *ring,
+                            const cosen_sensed_t *sensed, bool too_fast)
+{
+    const cosen_icd_config_t *config = icd->config;
+    uint8_t reason = (uint8_t)((config->rule < (uint8_t)COSEN_RULE_STABILITY)
+                                   ? cosen_veto_judge(&icd->veto, ring, config->rule, too_fast,
+                                                      config->onset_percent)
+                                   : cosen_classic_judge(icd, ring));
+
+    icd->rule_reason = reason;
+    if ((sensed != NULL) && (config->rule != (uint8_t)COSEN_RULE_NONE)) {
+        reason = with_evidence(reason, sensed->evidence);
+    }
+    if (icd->discriminator != NULL) {
+        CALL_BOUND_TOTAL(0); /* The bound does not cover the caller's own code. */
+        reason = ask_discriminator(icd, ring, sensed, reason);
+    }
+    return reason;
+}
+
 void cosen_guards_judge(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t elapsed_ms,
                         const cosen_sensed_t *sensed)
 {
     const cosen_icd_config_t *config = icd->config;
     const bool too_fast =
         (icd->calm_run < COSEN_VETO_WINDOW) && above_ceiling(ring, config->ceiling_ms);
-
-    icd->rule_reason =
-        (uint8_t)cosen_veto_judge(&icd->veto, ring, config->rule, too_fast, config->onset_percent);
-
-    const uint8_t reason =
-        (sensed != NULL) ? with_evidence(icd->rule_reason, sensed->evidence) : icd->rule_reason;
-    const bool confirmed = (sensed != NULL) && sensed->confirmed && cosen_reason_holds(reason);
+    const uint8_t reason = discriminate(icd, ring, sensed, too_fast);
+    const bool holds = cosen_reason_holds(reason);
+    const bool confirmed =
+        holds && (sensed != NULL) && sensed->confirmed && !cosen_reason_is_by_rule(reason);
     const bool exempt = confirmed && (config->timeout_for == (uint8_t)COSEN_TIMEOUT_DOUBT);
 
     if ((icd->phase != (uint8_t)COSEN_ICD_MONITORING) && count_holds(icd, SUSTAINED_COUNT)) {
@@ -90,10 +139,12 @@ void cosen_guards_judge(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t ela
     if (icd->sees_vf) {
         icd->reason = (uint8_t)COSEN_REASON_VF_WAVEFORM;
     } else if (too_fast && !cosen_reason_is_oversensing(reason) &&
-               (!confirmed || stays_above_ceiling(config, ring))) {
+               (!confirmed || stays_above_ceiling(icd, ring))) {
         icd->reason = (uint8_t)COSEN_REASON_CEILING;
     } else if (!exempt && (icd->sustained_ms >= (1000U * (uint32_t)config->timeout_s))) {
         icd->reason = (uint8_t)COSEN_REASON_TIMEOUT;
+    } else if (holds && !cosen_reason_is_oversensing(reason) && !zone_discriminates(config, ring)) {
+        icd->reason = (uint8_t)COSEN_REASON_RATE_ONLY;
     } else {
         icd->reason = reason;
     }

@@ -7,8 +7,7 @@
 #include <stdint.h>
 
 #include "cosen/icd.h"
-
-#define MOST_OF_WINDOW ((COSEN_VETO_WINDOW / 2U) + 1U)
+#include "zones.h"
 
 /* Twelfths of the count that detects. Once detected, a rate is sustained with fewer, so that missed
  * beats do not put off therapy, and the episode lasts with fewer still. */
@@ -19,10 +18,7 @@
 /* Whether so much of the count is there. Sustained VF in the waveform stands for all of it. */
 static inline bool count_holds(const cosen_icd_t *icd, uint32_t twelfths)
 {
-    const uint32_t scaled = WHOLE_COUNT * icd->fast_count;
-
-    return icd->sees_vf || (scaled >= (twelfths * icd->config->detect_count)) ||
-           (scaled >= (twelfths * icd->config->vf_count));
+    return icd->sees_vf || ((WHOLE_COUNT * icd->fast_count) >= (twelfths * icd->zones.least_count));
 }
 
 static inline uint32_t saturated_sum(uint32_t x, uint32_t y)
@@ -32,8 +28,8 @@ static inline uint32_t saturated_sum(uint32_t x, uint32_t y)
 
 /* Whether a record of the lead, `since_beat_ms` after the ring's newest beat, shows sustained VF.
  */
-bool cosen_guards_see_vf(const cosen_icd_config_t *config, const cosen_ring_t *ring,
-                         uint32_t since_beat_ms, const cosen_sensed_t *record);
+bool cosen_guards_see_vf(const cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t since_beat_ms,
+                         const cosen_sensed_t *record);
 
 /* Sets icd->rule_reason and icd->reason at a beat, `elapsed_ms` after the ICD's last step. `sensed`
  * is NULL with no waveform. */

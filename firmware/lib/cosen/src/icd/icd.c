@@ -46,6 +46,9 @@ cosen_status_t cosen_icd_init(cosen_icd_t *icd, const cosen_icd_config_t *config
         icd->listener = listener;
         icd->context = context;
         icd->time_ms = 0U;
+        icd->discriminator = NULL;
+        icd->discriminator_context = NULL;
+        cosen_zones_init(&icd->zones, config);
         cosen_veto_init(&icd->veto);
         cosen_atp_begin(&icd->atp, 0U);
         icd->record.start_ms = 0U;
@@ -82,7 +85,7 @@ static void enter(cosen_icd_t *icd, cosen_icd_phase_t phase, cosen_icd_kind_t ki
     event.reason = (uint8_t)reason;
     event.zone = icd->zone;
     event.fast_count = icd->fast_count;
-    event.shocks = icd->record.shocks;
+    event.shocks = (kind == COSEN_ICD_EVENT_MONITOR) ? 0U : icd->record.shocks;
     event.between_beats = icd->between_beats;
     icd->phase = (uint8_t)phase;
     if (icd->listener != NULL) {
@@ -117,26 +120,52 @@ static bool repair(cosen_icd_t *icd)
 
 static void name_zone(cosen_icd_t *icd, const cosen_ring_t *ring)
 {
-    const uint32_t fast = cosen_rate_count(ring, COSEN_VETO_WINDOW, icd->config->vf_ms);
+    icd->zone = (uint8_t)(icd->sees_vf ? COSEN_ZONE_VF : cosen_zones_name(icd->config, ring));
+}
 
-    icd->zone =
-        (uint8_t)((icd->sees_vf || (fast >= MOST_OF_WINDOW)) ? COSEN_ZONE_VF : COSEN_ZONE_VT);
+static void count_fast(cosen_icd_t *icd, const cosen_ring_t *ring)
+{
+    icd->fast_count =
+        (uint8_t)cosen_rate_count(ring, icd->config->detect_window, icd->zones.treat_ms);
 }
 
 /* Whether the step is a beat that closed an interval in the zone. */
 static bool is_fast_beat(const cosen_icd_t *icd, const cosen_ring_t *ring)
 {
-    return !icd->between_beats && (cosen_ring_newest(ring) <= icd->config->vt_ms);
+    return !icd->between_beats && (cosen_ring_newest(ring) <= icd->zones.treat_ms);
 }
 
-static void detect(cosen_icd_t *icd, const cosen_ring_t *ring)
+/* Tells of each monitor-only zone that detects at this beat. True if a therapy zone does. */
+static OUT_OF_LINE bool count_zones(cosen_icd_t *icd, const cosen_ring_t *ring,
+                                    uint32_t interval_ms)
+{
+    const uint32_t detecting = cosen_zones_count(icd, ring, interval_ms);
+    const uint8_t fast_count = icd->fast_count;
+    bool treats = false;
+
+    for (uint32_t i = 0U; (i < COSEN_ZONES) && ((detecting >> i) != 0U); i++) {
+        const cosen_zone_program_t zone = cosen_icd_zone(icd->config, (cosen_zone_t)i);
+
+        if ((detecting & ZONE_BIT(i)) == 0U) {
+            /* Another zone detects. */
+        } else if (zone.therapy == (uint8_t)COSEN_THERAPY_MONITOR) {
+            icd->zone = (uint8_t)i;
+            icd->fast_count =
+                (uint8_t)cosen_rate_count(ring, icd->config->detect_window, zone.limit_ms);
+            enter(icd, COSEN_ICD_MONITORING, COSEN_ICD_EVENT_MONITOR, COSEN_REASON_RATE);
+            icd->fast_count = fast_count;
+        } else {
+            treats = true;
+        }
+    }
+    return treats;
+}
+
+static void detect(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t interval_ms)
 {
     const cosen_icd_config_t *config = icd->config;
-    const bool by_rate =
-        is_fast_beat(icd, ring) &&
-        ((icd->fast_count >= config->detect_count) ||
-         ((icd->fast_count >= config->vf_count) &&
-          (cosen_rate_count(ring, config->detect_window, config->vf_ms) >= config->vf_count)));
+    const bool counts = (interval_ms <= icd->zones.watch_ms) || (icd->zones.counting != 0U);
+    const bool by_rate = counts && !icd->between_beats && count_zones(icd, ring, interval_ms);
 
     if (by_rate || icd->confirms) {
         cosen_icd_record_t *record = &icd->record;
@@ -144,6 +173,7 @@ static void detect(cosen_icd_t *icd, const cosen_ring_t *ring)
             (ring->count < COSEN_RING_CAPACITY) ? ring->count : COSEN_RING_CAPACITY;
 
         name_zone(icd, ring);
+        cosen_zones_stop(&icd->zones);
         icd->slow_run = 0U;
         icd->charged = 0U;
         cosen_atp_begin(&icd->atp, config->atp_bursts);
@@ -171,7 +201,8 @@ static cosen_reason_t recount(cosen_icd_t *icd, const cosen_ring_t *ring, uint32
     }
     if ((icd->record.shocks == 0U) && cosen_atp_sped_up(&icd->atp, config, ring)) {
         reason = COSEN_REASON_FASTER;
-    } else if (cosen_rate_count(ring, icd->since_shock, config->vt_ms) >= config->redetect_count) {
+    } else if (cosen_rate_count(ring, icd->since_shock, icd->zones.treat_ms) >=
+               config->redetect_count) {
         reason = COSEN_REASON_RATE;
     } else {
         /* The count is not there yet. */
@@ -214,7 +245,7 @@ static bool confirmed(const cosen_icd_t *icd, const cosen_ring_t *ring)
         span++;
     }
     return icd->confirms || (is_fast_beat(icd, ring) &&
-                             (cosen_rate_count(ring, span, icd->config->vt_ms) >= CONFIRM_COUNT));
+                             (cosen_rate_count(ring, span, icd->zones.treat_ms) >= CONFIRM_COUNT));
 }
 
 /* An episode that once called for a charge is not called AF again: VT that comes in runs looks more
@@ -229,7 +260,7 @@ static cosen_reason_t therapy_reason(const cosen_icd_t *icd)
         reason = COSEN_REASON_AFTER_SHOCK;
     } else if (icd->atp.bursts > 0U) {
         reason = COSEN_REASON_AFTER_BURST;
-    } else if ((icd->charged != 0U) && (reason == COSEN_REASON_AF)) {
+    } else if ((icd->charged != 0U) && cosen_reason_is_by_rule(icd->reason)) {
         reason = COSEN_REASON_AFTER_CHARGE;
     } else {
         /* The veto decides. */
@@ -325,10 +356,8 @@ static void step(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t elapsed_ms
 {
     if (!in_phase(icd, COSEN_ICD_MONITORING)) {
         follow(icd, ring, elapsed_ms);
-    } else if (icd->confirms || is_fast_beat(icd, ring)) {
-        detect(icd, ring);
     } else {
-        /* A slow interval cannot complete a count. */
+        detect(icd, ring, elapsed_ms + icd->stepped_ms);
     }
     if (in_phase(icd, COSEN_ICD_DETECTED) || in_phase(icd, COSEN_ICD_WITHHOLDING)) {
         choose_therapy(icd, ring, may_be_vf);
@@ -358,12 +387,6 @@ static uint32_t advance(cosen_icd_t *icd, uint32_t since_beat_ms)
     return elapsed_ms;
 }
 
-static void count_fast(cosen_icd_t *icd, const cosen_ring_t *ring)
-{
-    icd->fast_count =
-        (uint8_t)cosen_rate_count(ring, icd->config->detect_window, icd->config->vt_ms);
-}
-
 void cosen_icd_skip(cosen_icd_t *icd, uint32_t since_beat_ms)
 {
     const uint32_t elapsed_ms = advance(icd, since_beat_ms);
@@ -377,7 +400,7 @@ void cosen_icd_skip(cosen_icd_t *icd, uint32_t since_beat_ms)
 void cosen_icd_report(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t since_beat_ms,
                       const cosen_sensed_t *report)
 {
-    if (cosen_guards_see_vf(icd->config, ring, since_beat_ms, report)) {
+    if (cosen_guards_see_vf(icd, ring, since_beat_ms, report)) {
         (void)repair(icd);
 
         const uint32_t elapsed_ms = advance(icd, since_beat_ms);
@@ -408,9 +431,10 @@ void cosen_icd_sensed(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t inter
     const uint32_t elapsed_ms = advance(icd, interval_ms);
     const bool may_be_vf = (sensed != NULL) && (sensed->evidence == (uint8_t)COSEN_EVIDENCE_VF);
 
-    icd->sees_vf = may_be_vf && cosen_guards_see_vf(config, ring, 0U, sensed);
+    icd->sees_vf = may_be_vf && cosen_guards_see_vf(icd, ring, 0U, sensed);
     icd->confirms = icd->sees_vf && sensed->confirmed;
-    if (!in_phase(icd, COSEN_ICD_MONITORING) || (interval_ms <= config->vt_ms) || icd->sees_vf) {
+    if (!in_phase(icd, COSEN_ICD_MONITORING) || (interval_ms <= icd->zones.treat_ms) ||
+        icd->sees_vf) {
         count_fast(icd, ring);
     }
     if (interval_ms <= config->ceiling_ms) {

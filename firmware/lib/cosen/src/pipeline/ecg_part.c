@@ -6,14 +6,16 @@
 
 cosen_sense_config_t cosen_config_sensing(const cosen_config_t *config)
 {
+    const cosen_icd_config_t *icd = &config->settings.icd;
+    const uint16_t slowest_ms = (icd->slow_vt_ms > icd->vt_ms) ? icd->slow_vt_ms : icd->vt_ms;
     cosen_sense_config_t sensing = cosen_sense_defaults;
 
     sensing.fs_hz = config->front_end.fs_hz;
     if (config->settings.sensitivity_uv != 0U) {
         sensing.sensitivity_uv = config->settings.sensitivity_uv;
     }
-    if (config->settings.icd.vt_ms > COSEN_TRIGGER_FAST_MS) {
-        sensing.zone_ms = config->settings.icd.vt_ms;
+    if (slowest_ms > COSEN_TRIGGER_FAST_MS) {
+        sensing.zone_ms = slowest_ms;
     }
     return sensing;
 }

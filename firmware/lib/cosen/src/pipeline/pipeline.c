@@ -102,6 +102,8 @@ static void start(cosen_pipeline_t *pipeline, const cosen_listener_t *listener)
                  : config->detectors->start(settings, &pipeline->detector, &pipeline->custom);
 
     cosen_chain_start(&pipeline->chain, &links, detector, config->therapy);
+    pipeline->device.icd.discriminator = config->discriminator;
+    pipeline->device.icd.discriminator_context = config->discriminator_context;
     if (config->ecg != NULL) {
         config->ecg->start(pipeline);
     }

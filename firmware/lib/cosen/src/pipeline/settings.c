@@ -9,6 +9,7 @@
     (uint16_t) offsetof(cosen_settings_t, member),                                                 \
         (uint8_t)sizeof(((cosen_settings_t *)NULL)->member)
 
+#define THERAPIES "atp shock monitor"
 #define ICD(member, range) #member, NULL, range, FIELD(icd.member)
 
 const cosen_setting_t *cosen_setting_at(uint32_t index)
@@ -30,7 +31,7 @@ const cosen_setting_t *cosen_setting_at(uint32_t index)
         {"custom_threshold_milli", NULL, -COSEN_MAX_THRESHOLD_MILLI, COSEN_MAX_THRESHOLD_MILLI,
          FIELD(custom.threshold_milli)},
         {"therapy", NULL, 0, 1, FIELD(therapy)},
-        {"rule", "context paper stability", RANGE_RULE, FIELD(icd.rule)},
+        {"rule", "context paper stability none onset onset_stability", RANGE_RULE, FIELD(icd.rule)},
         {ICD(vt_ms, RANGE_VT_MS)},
         {ICD(vf_ms, RANGE_VF_MS)},
         {ICD(ceiling_ms, RANGE_CEILING_MS)},
@@ -64,6 +65,20 @@ const cosen_setting_t *cosen_setting_at(uint32_t index)
         {"continuous", NULL, 0, 1, FIELD(continuous)},
         {"sensitivity_uv", NULL, 0, UINT16_MAX, FIELD(sensitivity_uv)},
         {"timeout_for", "all doubt", RANGE_TIMEOUT_FOR, FIELD(icd.timeout_for)},
+        {ICD(slow_vt_ms, RANGE_SLOW_VT_MS)},
+        {ICD(slow_vt_count, RANGE_SLOW_VT_COUNT)},
+        {ICD(slow_vt_delay_ms, RANGE_DELAY_MS)},
+        {"slow_vt_therapy", THERAPIES, RANGE_THERAPY, FIELD(icd.slow_vt_therapy)},
+        {"slow_vt_discriminators", "on off", RANGE_DISCRIMINATORS,
+         FIELD(icd.slow_vt_discriminators)},
+        {ICD(vt_delay_ms, RANGE_DELAY_MS)},
+        {"vt_therapy", THERAPIES, RANGE_THERAPY, FIELD(icd.vt_therapy)},
+        {"vt_discriminators", "on off", RANGE_DISCRIMINATORS, FIELD(icd.vt_discriminators)},
+        {ICD(vf_delay_ms, RANGE_DELAY_MS)},
+        {"vf_therapy", THERAPIES, RANGE_THERAPY, FIELD(icd.vf_therapy)},
+        {"vf_discriminators", "on off", RANGE_DISCRIMINATORS, FIELD(icd.vf_discriminators)},
+        {ICD(stability_ms, RANGE_STABILITY_MS)},
+        {ICD(sudden_percent, RANGE_SUDDEN_PERCENT)},
     };
 
     return (index < (sizeof(table) / sizeof(table[0]))) ? &table[index] : NULL;
@@ -132,6 +147,10 @@ const char *cosen_settings_objection(const cosen_settings_t *settings)
     } else if (!cosen_icd_can_pace(&settings->icd)) {
         objection = "pacing needs atp_pulses from 3, atp_percent from 70, and backup_ms and "
                     "post_shock_ms 0 or from 750";
+    } else if (!cosen_icd_zones_agree(&settings->icd)) {
+        objection =
+            "slow_vt_ms must exceed vt_ms, each zone's count must be from 6 to detect_window, and "
+            "no zone that gives therapy may be slower than a monitor-only one";
     } else if (cosen_icd_check(&settings->icd) != COSEN_OK) {
         objection = "vf_ms and ceiling_ms must not exceed vt_ms, nor detect_count and "
                     "redetect_count their windows";

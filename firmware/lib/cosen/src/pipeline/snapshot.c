@@ -58,7 +58,7 @@ static void move_state(transfer_t *transfer, cosen_pipeline_t *pipeline)
         {AFTER(chain.relay), AFTER(chain)},
         {AT(device), AT(device.config)},
         {AFTER(device.detector), AT(device.icd.config)},
-        {AFTER(device.icd.context), AFTER(device.icd)},
+        {AFTER(device.icd.context), AT(device.icd.discriminator)},
         {AT(findings), AT(findings.listener)},
         {AFTER(findings.listener), AFTER(findings)},
         {AT(pacing), AT(pacing.pacer.config)},

@@ -17,7 +17,7 @@ from cosen.native.settings import table
 
 def _named(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Those keywords that are settings of the library, so that the lead is sensed only once."""
-    return {name: value for name, value in settings.items() if name in table()}
+    return {name: value for name, value in settings.items() if name in (*table(), "program")}
 
 
 @dataclass(frozen=True)

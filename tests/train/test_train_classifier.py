@@ -99,6 +99,7 @@ def test_the_strips_of_a_fold_hold_nothing_of_the_others(sources):
 def test_no_fault_moves_a_strip_to_the_other_side(pool):
     for index, kind in enumerate(pool.kinds):
         own = pool.label[pool.kind == index]
-        is_shockable = bool(re.search("episode|run|VF| VT", kind))
-        assert np.all((own & labels.SHOCKABLE > 0) == is_shockable) or kind == "episode", kind
-        assert kind == "episode" or not np.any(own & labels.NOISE) or not is_shockable
+        if kind not in ("episode", "looped run"):  # a recorded VT can be slow
+            side = labels.SHOCKABLE if re.search(" V[TF]$", kind) else labels.HARMLESS
+            assert np.all(own & side), kind
+            assert not np.any(own & ~side), kind

@@ -58,7 +58,7 @@ def _regrouped(x: Tensor, channels: int) -> Tensor:
 
 def _floats(values: Tensor | None) -> Floats:
     assert values is not None
-    return values.detach().double().numpy()
+    return np.asarray(values.detach().double())
 
 
 def _quantised(

@@ -20,7 +20,7 @@ from training.classifier.labels import HARMLESS, SHOCKABLE
 from training.classifier.model import CLASSES, WINDOW, Model
 from training.classifier.pool import Pool
 
-EXAMPLES, STEPS, BATCH = 600_000, 16_000, 256
+EXAMPLES, STEPS, BATCH = 500_000, 14_000, 256
 _PEAK_RATE, _DECAY = 0.02, 0.05
 #: A strip that the network gets wrong is drawn up to this many times more often than an easy one.
 _MINING = 3
@@ -49,7 +49,8 @@ def train(pool: Pool, without: int | None, steps: int, seed: int) -> Trained:
     rng = np.random.default_rng(seed)
     own = np.flatnonzero(pool.fold != without)
     windows = sliding_window_view(pool.inputs, WINDOW, axis=1)
-    recent_loss, batches = np.full(len(pool.label), 0.3), []
+    recent_loss = np.full(len(pool.label), 0.3)
+    batches = np.empty((_DRAW_EVERY, BATCH), np.int64)
 
     def loss_at(step: int) -> Tensor:
         if step % _DRAW_EVERY == 0:

@@ -46,8 +46,8 @@ class Strips:
         }
         self.kinds: dict[str, tuple[float, Callable[[], Strip]]] = {
             "episode": (22 * sources.share("episode", fold), partial(self._recorded, "episode")),
-            "looped run": (2.5 * sources.share("run", fold), self._looped_run),
-            "constructed VT": (8, self._monomorphic),
+            "looped run": (3 * sources.share("run", fold), self._looped_run),
+            "constructed VT": (9, self._monomorphic),
             "constructed polymorphic VT": (5, self._polymorphic),
             "constructed VF": (1, self._fibrillation),
             "icu": (26, partial(self._recorded, "icu")),
@@ -92,7 +92,7 @@ class Strips:
 
     def _looped_run(self) -> Strip:
         rng = self._rng
-        x, bpm = rhythms.looped(self._draw("run").samples_mv, LENGTH, rng.uniform(145, 240), rng)
+        x, bpm = rhythms.looped(self._draw("run").samples_mv, LENGTH, rng.uniform(130, 240), rng)
         return Strip(x, by_rate(VT, bpm, bpm))
 
     def _ventricular_beat(self, bpm: float) -> Lead:
@@ -105,7 +105,7 @@ class Strips:
 
     def _monomorphic(self) -> Strip:
         rng = self._rng
-        bpm = log_uniform(rng, 138, 300)
+        bpm = log_uniform(rng, 128, 300)
         times = rhythms.beat_times(LENGTH, bpm, rng.uniform(0, 0.035), rng)
         sizes, label = rhythms.breathing(times, rng), by_rate(VT, bpm, bpm)
         if self._chance(0.3):  # alternans
@@ -153,7 +153,7 @@ class Strips:
     def _slow(self) -> Strip:
         """Wide or paced complexes, slowed VT, or T waves as tall as the R waves."""
         rng, kind = self._rng, self._rng.random()
-        bpm = rng.uniform(30 if self._chance(0.3) else 75, 122)
+        bpm = rng.uniform(30 if self._chance(0.3) else 75, 120)
         if kind < 0.15 and (vt := self._draw("episode")).tachycardia and not vt.also:
             return Strip(self._paced(vt.samples_mv, min(max(bpm, 80) / vt.bpm[1], 1)), SLOW)
         times = rhythms.beat_times(LENGTH, bpm, 0.12 if self._chance(0.2) else 0.01, rng)

@@ -87,6 +87,7 @@ def samples(tmp_path):
     [
         ("time,source,uV", "{},ECG,{}", "{},Heart Rate,75"),
         ("time,lead,uV", '{},"II",{}', '{},"V1",75'),
+        ("time,source,uV", "{},Polar H10,{}", "{},hr,75"),
         ("time,ecg (uV),hr", "{},{},", "{},,75"),
     ],
 )
@@ -101,10 +102,16 @@ def test_rows_of_another_kind_are_no_samples(samples, header, sample, other):
 
 
 def test_labels_that_only_annotate_the_rows_leave_none_out(samples, load):
-    for labels in (["normal"] * 49 + ["peak"], ["ECG rest"] * 200 + ["ECG walk"] * 4000):
+    for labels in (
+        ["normal"] * 49 + ["peak"],
+        ["lead off"] * 9 + ["lead on"] * 50,
+        ["ECG rest"] * 200 + ["ECG walk"] * 4000,
+        ["rest"] * 200 + ["respiration task"] * 4000,
+    ):
         content = table("t,state,ecg (uV)\n", np.arange(len(UV)) / 250, np.resize(labels, 3250), UV)
         assert samples(content) == (pytest.approx(UV), [])
-    assert load(table("time,source,rr\n", ENDS, ["ECG"] * 240, AF)).intervals_ms.tolist() == AF
+    for labels in (["ECG"] * 240, ["RR rest"] * 100 + ["RR walk"] * 140):
+        assert load(table("time,source,rr\n", ENDS, labels, AF)).intervals_ms.tolist() == AF
     mixed = "".join(f"{at},RR,{ms}\n{at},HR,70\n" for at, ms in zip(ENDS, AF, strict=True))
     assert load(f"time,type,value\n{mixed}").intervals_ms.tolist() == AF
 

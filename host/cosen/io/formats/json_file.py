@@ -60,7 +60,7 @@ def _parse(data: bytes) -> arrays.Contents:
     for name, values in found.items():
         lengths = lists.get(name, [])
         if (clock := _packet_clock(name, found, lists)) is not None:
-            if re.search(r"(ecg|ECG)\.Samples$", name) and values.dtype.kind == "i":
+            if re.search(r"(ecg|ECG)\.Samples$", name) and _are_counts(values):
                 values = values * _MOVESENSE_UV
                 contents.titles.append("unit: uV")
             contents.add(f"{name}.{clock.rpartition('.')[2]}", np.repeat(found[clock], lengths))
@@ -70,6 +70,11 @@ def _parse(data: bytes) -> arrays.Contents:
             )
         contents.add(name, values)
     return contents
+
+
+def _are_counts(values: arrays.Array) -> bool:
+    """Later firmware can write mV."""
+    return values.dtype.kind in "if" and not np.any(values > np.floor(values))
 
 
 def _packet_clock(

@@ -234,7 +234,7 @@ def open_table(file: Input, rows: Rows | None = None) -> Signal | None:
     stated_unit = signal.voltage_unit(f"{lead.name} {titles.unit(form.titles)}")
     if "OpenBCI" in "".join(form.titles[:1]):
         stated_unit = stated_unit or "uV"
-    if selection and selection.label and not signal.is_ecg(selection.label):
+    if selection and headings.role(selection.label or "") == "interval":
         return None
     if selection and not selection.label and selection.column != lead.index:
         selection = None

@@ -21,6 +21,8 @@ from cosen.native.build import LIBRARY, ROOT
 
 FOLDER = ROOT / "docs" / "reference"
 HEADERS = LIBRARY / "include" / "cosen"
+#: The headers that most programs need. The reference gives these whole, and only names the others.
+FIRST_HEADERS = ("pipeline", "snapshot", "burden", "settings", "recorder", "entropy", "log")
 MODULES = ("", ".ecg", ".icd", ".heart", ".entropy", ".sixteen", ".trend")
 MODULES += (".heart.trial", ".heart.own")
 MODULES += (".evaluation.af", ".evaluation.veto", ".evaluation.ecg.shocks")
@@ -68,16 +70,45 @@ def python() -> Iterator[str]:
             yield f"### {module.__name__}.{name}\n\n```python\n{text}\n```"
 
 
+def _declarations(header: Path) -> list[str]:
+    found = _FUNCTION.findall(header.read_text())
+    return [f"{part};" for part in found if not part.startswith("typedef")]
+
+
+def _summary(header: Path) -> str:
+    """The first sentence of its opening comment."""
+    text = header.read_text()
+    words = " ".join(text[2 : text.index("*/")].replace("\n *", " ").split())
+    return re.split(r"(?<=[a-z)]\.) ", words)[0]
+
+
 def c() -> Iterator[str]:
+    def link(header: Path) -> str:
+        return f"[{header.name}]({(Path('../..') / header.relative_to(ROOT)).as_posix()})"
+
     yield "# C"
-    yield "Start with [ten functions](../how-it-works.md#ten-c-functions). Headers have the types."
-    for header in sorted(HEADERS.glob("*.h")):
+    yield (
+        "Include `cosen/cosen.h`. Most programs need only `cosen_config_init`, a `cosen_config_add_` "
+        "call for each part, `cosen_pipeline_init`, one of the calls that feed it, and "
+        "`cosen_burden_day`. The listener is in `device.h`, and the headers have the other types. No "
+        "promise covers `cosen/internal`."
+    )
+    for header in (HEADERS / f"{name}.h" for name in FIRST_HEADERS):
         text = header.read_text()
-        opening = text[: text.index("*/") + 2]
-        found = [f"{part};" for part in _FUNCTION.findall(text) if not part.startswith("typedef")]
-        link = Path("../..") / header.relative_to(ROOT)
-        yield f"## [{header.name}]({link.as_posix()})"
-        yield "```c\n" + "\n\n".join([opening, *found]) + "\n```"
+        yield f"## {link(header)}"
+        yield (
+            "```c\n" + "\n\n".join([text[: text.index("*/") + 2], *_declarations(header)]) + "\n```"
+        )
+    yield "## The other headers"
+    yield "Each is its module's contract, and can be used without the pipeline."
+    others = (header for header in sorted(HEADERS.glob("*.h")) if header.stem not in FIRST_HEADERS)
+    yield "\n".join(
+        [
+            "| Header | What it holds |",
+            "|---|---|",
+            *(f"| {link(h)} | {_summary(h)} |" for h in others),
+        ]
+    )
 
 
 def commands(command: click.Command = cli, parent: click.Context | None = None) -> Iterator[str]:

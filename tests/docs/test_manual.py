@@ -56,13 +56,13 @@ def test_the_generated_pages_are_current():
         assert page.read_text().split() == text.split(), "run scripts/make_reference.py"
 
 
-def test_the_c_reference_has_every_function_and_the_ten_among_them():
-    headers = "".join(file.read_text() for file in LIBRARY.glob("include/**/*.h"))
-    declared = set(re.findall(r"(?m)^\w[\w ]* \*?(cosen_\w+)\(", headers))
-    reference = (DOCS / "reference/c.md").read_text()
-    assert [name for name in declared if f"{name}(" not in reference] == []
-    ten = re.findall(r"(?m)^\| `(cosen_\w+)`", prose(DOCS / "how-it-works.md"))
-    assert len(declared.intersection(ten)) == 10
+def test_the_c_reference_begins_with_the_pipeline_and_names_every_public_header():
+    reference, folder = (DOCS / "reference/c.md").read_text(), LIBRARY / "include/cosen"
+    declared = re.findall(r"(?m)^\w[\w ]* \*?(cosen_\w+)\(", (folder / "pipeline.h").read_text())
+    first = reference.split("\n## ")[1]
+    assert [name for name in declared if f"{name}(" not in first] == []
+    assert [file for file in folder.glob("*.h") if f"[{file.name}]" not in reference] == []
+    assert "internal/" not in reference
 
 
 def test_every_setting_is_listed_with_its_default():

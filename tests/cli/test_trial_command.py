@@ -102,6 +102,17 @@ def test_a_row_with_no_events_has_no_interval_of_no_width(cosen, written):
     assert "0.00" not in cosen("trial", path, *arms)[1]
 
 
+def test_a_program_and_a_discriminator_reach_the_trial(cosen, written, tmp_path):
+    (mine := tmp_path / "my rules.py").write_text("def always(view):\n    return True\n")
+    path = written(f"patients = 2\n{VT}bpm = 185\nbefore_s = 20\nseconds = 30")
+    arms = ["--set", "program=madit-rit-conventional", "--set", "rule=none"]
+    for other in "program=madit-rit-high-rate", f"discriminator={mine}:always":
+        arms += ["--versus", other]
+    found = json.loads(cosen("trial", path, *arms, "--json")[1])["programmings"]
+    rows = [arm["rhythms"]["vt"] for arm in found]
+    assert [(row["in_zone"], row["treated"]) for row in rows] == [(2, 2), (0, 0), (2, 0)]
+
+
 def test_a_delay_spares_vt_that_ends_by_itself(cosen, written):
     path = written(
         f"patients = 3\n{VT}bpm = 215\nbefore_s = 20\nseconds = 18\nends_by_itself = true"

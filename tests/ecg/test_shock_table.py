@@ -175,6 +175,20 @@ def test_your_own_class_meets_the_same_cases(folder):
     assert (theirs["rows"]["clean"]["failed"], theirs["rows"]["icu"]["failed"]) == (0, 0)
 
 
+def always(view):
+    return True
+
+
+def test_a_program_and_a_discriminator_reach_the_device(folder):
+    first = {"program": "advance-iii", "vt_ms": 400, "waveform": 0}
+    found = shocks.evaluate(folder, rows=["clean"], versus=[{"discriminator": always}], **first)
+    assert found["arms"][1]["settings"] == first | {"discriminator": "always"}
+    (differs,) = found["comparisons"][0]["rows"]["clean"]["disagreements"]
+    assert (differs["case"], differs["fails_in"]) == ("slow@40", "other")  # the guards treat VF
+    with pytest.raises(ZeroDivisionError):
+        shocks.evaluate(folder, rows=["clean"], discriminator=lambda view: 1 / 0, **first)
+
+
 def test_one_case_is_shown_as_it_was_scored(folder, tmp_path):
     row = shocks.evaluate(folder, rows=["faults"])["arms"][0]["rows"]["faults"]
     alone = run(folder, "--case", "faults:b@40/wander", "--plot", tmp_path / "strip.svg", "--json")

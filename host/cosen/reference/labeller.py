@@ -237,7 +237,9 @@ class Labeller:
         """The label, now that it may be paced or supraventricular, and the noise flag."""
         around = self.lead.at(beat.time_ms, np.arange(-17, 19))
         self._spikes.append(beat.paced or ectopy.shows_spike(around))
-        label = PACED if self._spikes[-1] and sum(self._spikes) >= 3 else label
+        if sum(self._spikes) >= 3:
+            fusion = label == VENTRICULAR and interval > self._usual - 64
+            label = PACED if self._spikes[-1] else UNKNOWN if fusion else label
         in_run = self._ventricular[-1] and label == VENTRICULAR and self._last.clean_beats >= 2
         self._ventricular.append(label == VENTRICULAR)
         familiar = distance <= AKIN and self._last.clean_beats == 7

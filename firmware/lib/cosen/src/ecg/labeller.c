@@ -15,6 +15,7 @@
 #define STEADY_BEATS 6U
 #define FLUTTER_BELOW_MS 300U
 #define CLEAN_DISTANCE_Q4 (16 * 40)
+#define EARLY 64 /* 16% */
 #define LAST_THREE 7U
 #define RUN_CLEAN_BEATS 2U /* a template with fewer may be that of an artefact */
 #define RUN_ODDNESS 48U
@@ -164,14 +165,22 @@ static void review_flag(cosen_labeller_t *labeller, const sorting_t *sorting,
     labeller->last_familiar = familiar;
 }
 
-/* Noise and the narrowest complexes can pass for a spike now and then, but a pacemaker repeats. */
-static bool is_paced(cosen_labeller_t *labeller, const cosen_history_t *history,
-                     const cosen_beat_t *found, uint32_t time_ms)
+/* Noise and the narrowest complexes can pass for a spike now and then, but a pacemaker repeats.
+ * Beside paced beats, conducted and fusion beats look odd too, so only an early one is a PVC. */
+static void review_pacing(cosen_labeller_t *labeller, bool spiked, int32_t interval,
+                          cosen_sensed_t *beat)
 {
-    const bool spiked = ((found != NULL) && found->paced) || cosen_paced_shows(history, time_ms);
-
     labeller->spikes = with_newest(labeller->spikes, spiked);
-    return spiked && (count_of(labeller->spikes) >= LEAST_SPIKES);
+    if (count_of(labeller->spikes) < LEAST_SPIKES) {
+        /* There is no pacemaker at work. */
+    } else if (spiked) {
+        beat->beat_class = (uint8_t)COSEN_BEAT_PACED;
+    } else if ((beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR) &&
+               (interval > (labeller->normal_interval - EARLY))) {
+        beat->beat_class = (uint8_t)COSEN_BEAT_UNKNOWN;
+    } else {
+        /* Its label stands. */
+    }
 }
 
 /* A beat that closes an interval, once there is a normal template. */
@@ -194,9 +203,9 @@ static void judge(cosen_labeller_t *labeller, const cosen_history_t *history,
     cosen_bank_join(bank, history, sorting, beat, interval - labeller->normal_interval);
     beat->oddness = as_feature((int32_t)sorting->oddness);
     beat->beat_class = (uint8_t)classify(labeller, sorting, beat, interval);
-    if (is_paced(labeller, history, found, beat->time_ms)) {
-        beat->beat_class = (uint8_t)COSEN_BEAT_PACED;
-    }
+    review_pacing(labeller,
+                  ((found != NULL) && found->paced) || cosen_paced_shows(history, beat->time_ms),
+                  interval, beat);
     labeller->ventricular =
         with_newest(labeller->ventricular, beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR);
     review_flag(labeller, sorting, found, beat);

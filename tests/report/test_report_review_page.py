@@ -48,6 +48,7 @@ def test_each_kind_of_edit_reaches_the_totals(page, recording, tmp_path):
     page.press("Reject")
     assert page.text("finding") == "Fast run (2 of 2): rejected"
     assert page.find("#runs a").get_attribute("class") == "reject"
+    page.keys(Keys.PAGE_UP, Keys.PAGE_UP, "y")  # a finding that is out of view cannot be judged
     page.keys(Keys.HOME, ".", ".", ".", "v", ".", Keys.DELETE)
     page.drag(page.point("paper", 4400))
     page.press("Add")

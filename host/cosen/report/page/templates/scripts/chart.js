@@ -4,6 +4,7 @@ const chart = {
   MOST_DOTS: 15000,
   canvas: byId("chart"),
   dragged: null, // the two times between which the reader is dragging to zoom
+  crowd: null,
 
   get width() {
     return this.canvas.clientWidth - this.LEFT - this.RIGHT;
@@ -77,8 +78,15 @@ const chart = {
     }
   },
 
-  // A million beats as one image, more opaque where they crowd.
+  // A million beats as one image, which is kept while only the ECG moves.
   drawCrowd(pen, first, end, yOf) {
+    const key = [view.from, view.to, view.beats, this.width, pen.colours.ink];
+    if (!this.crowd?.key.every((part, i) => part === key[i])) this.crowd = { key, image: this.crowdOf(pen, first, end, yOf) };
+    pen.drawImage(this.crowd.image, this.LEFT, this.TOP);
+  },
+
+  // The image is more opaque where the beats crowd.
+  crowdOf(pen, first, end, yOf) {
     const { width, TOP } = this, { times } = view.beats, height = this.PLOT + 1;
     const scale = width / (view.to - view.from), counts = new Uint32Array(width * height);
     for (let i = first; i < end; i++) {
@@ -91,7 +99,7 @@ const chart = {
     layer.putImageData(image, 0, 0);
     [layer.globalCompositeOperation, layer.fillStyle] = ["source-in", pen.colours.ink];
     layer.fillRect(0, 0, width, height);
-    pen.drawImage(layer.canvas, this.LEFT, TOP);
+    return layer.canvas;
   },
 
   drawBeats(pen, first, end, yOf) {
@@ -110,7 +118,7 @@ const chart = {
 
   // A finding that the reviewer has rejected is faint.
   drawLane(pen, { name, look, finding, marks }, top, xOf) {
-    const { LEFT, width } = this, colour = { af: "af", rhythm: "axis", edit: "link", held: "grid-bold" }[look] ?? "ink";
+    const { LEFT, width } = this, colour = { af: "af", rhythm: "axis", edit: "link" }[look] ?? "ink";
     const isJudged = finding && edits.list.some(edit => edit.finding === finding);
     pen.say(name, LEFT - 7, top + 10, "right", "ink");
     pen.box("track", LEFT, top, width, 12);
@@ -144,9 +152,13 @@ const map = {
   xOf: time => chart.LEFT + Math.min((time - data.startMs) / (data.endMs - data.startMs || 1), 1) * chart.width,
   timeAt: x => data.startMs + ((x - chart.LEFT) / chart.width) * (data.endMs - data.startMs),
 
+  // Each column is as tall as the share of its ECG that the page holds, and shows if any is.
   draw() {
-    const pen = penFor(this.canvas, 20), name = leads.length ? "ECG held" : "In view";
-    chart.drawLane(pen, { name, look: "held", marks: this.held }, 4, this.xOf);
+    const pen = penFor(this.canvas, 20), shares = new Float32Array(chart.width);
+    const cover = coverer(data.startMs, data.endMs, chart.width);
+    chart.drawLane(pen, { name: leads.length ? "ECG held" : "In view", marks: [] }, 4);
+    for (const span of this.held) cover(span, (x, part) => (shares[x] += part));
+    shares.forEach((share, x) => share && pen.box("grid-bold", chart.LEFT + x, 16, 1, -Math.max(12 * share, 2)));
     pen.beginPath();
     pen.rect(this.xOf(view.from), 1, Math.max(this.xOf(view.to) - this.xOf(view.from), 2), 18);
     pen.trace("link", 2);

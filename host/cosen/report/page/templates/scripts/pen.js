@@ -48,13 +48,18 @@ function penFor(canvas, height) {
 
 const symbolOf = beat => (view.beats.symbols[beat] ? String.fromCharCode(view.beats.symbols[beat]) : "");
 
-// For each of `width` columns between two times, its share of AF and of time not analysed.
-function rhythmShares(from, to, width) {
-  const shares = { af: new Float32Array(width), noise: new Float32Array(width) }, scale = width / (to - from);
-  function cover([start, end], each) {
+// For `width` columns between two times: a function that tells `each` how much of a column a span covers.
+function coverer(from, to, width) {
+  const scale = width / (to - from);
+  return ([start, end], each) => {
     const left = Math.max((start - from) * scale, 0), right = Math.min((end - from) * scale, width);
     for (let x = Math.floor(left); x < right; x++) each(x, Math.min(x + 1, right) - Math.max(x, left));
-  }
+  };
+}
+
+// For each such column, its share of AF and of time not analysed.
+function rhythmShares(from, to, width) {
+  const shares = { af: new Float32Array(width), noise: new Float32Array(width) }, cover = coverer(from, to, width);
   for (const [name, columns] of Object.entries(shares)) {
     for (const span of shades[name]) cover(span, (x, part) => (columns[x] += part));
     for (const [label, span] of edits.newRhythms()) {

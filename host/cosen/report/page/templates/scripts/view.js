@@ -57,6 +57,7 @@ const view = {
     this.to = this.from + length;
     this.ecgFrom = clamp(ecgFrom(), this.from, this.to - this.ecgLength);
     if (this.cursor < this.ecgFrom - 1 || this.cursor > this.ecgTo + 1) [this.cursor, this.title] = [null, ""];
+    if (this.finding?.end < this.ecgFrom || this.finding?.start > this.ecgTo) this.finding = null; // none is judged unseen
     this.onchange();
   },
 

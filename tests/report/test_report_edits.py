@@ -235,6 +235,13 @@ def test_a_fingerprint_follows_the_samples_and_not_the_name_or_the_beats(ecg):
         cosen.analyze(cosen.ecg.from_samples(samples_mv, FS_HZ), edits=ours)
 
 
+def test_a_fingerprint_never_changes():
+    """Stored edits would no longer be taken."""
+    ramps = cosen.ecg.Signal("r", "test", "II", 250, "mV", lambda: iter([np.arange(999) / 500] * 3))
+    found = review.fingerprint(cosen.Recording("r", np.array(STEADY), "test"), [ramps])
+    assert found == "beats-b086f4e437170793+ecg-2dd5759ecff18765"
+
+
 def write_edits(path, *edits):
     path.write_text(json.dumps(file_of(*edits)))
     return path

@@ -7,6 +7,7 @@ each lead that the page shows, joined by "+". Two recordings are the same if the
 
 import hashlib
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -44,10 +45,15 @@ def _parts(recording: Recording, signals: Sequence[Signal] | None) -> Iterator[s
         times = recording.beat_times_ms.astype("<i8").tobytes()
         yield f"beats-{hashlib.sha256(times).hexdigest()[:_DIGITS]}"
     for signal in signals_of(recording) if signals is None else signals:
-        digest, count = hashlib.sha256(), 0
-        for block in signal.blocks():
-            some_uv = np.rint(1000 * block[-count % _EVERY :: _EVERY])
-            digest.update(np.nan_to_num(some_uv, nan=-(2**31)).astype("<i4").tobytes())
-            count += len(block)
-        digest.update(f"{count} samples at {signal.fs_hz:.3f} Hz".encode())
-        yield f"ecg-{digest.hexdigest()[:_DIGITS]}"
+        with suppress(InputError):  # a lead that was not analysed may be damaged
+            yield f"ecg-{_digest(signal)[:_DIGITS]}"
+
+
+def _digest(signal: Signal) -> str:
+    digest, count = hashlib.sha256(), 0
+    for block in signal.blocks():
+        some_uv = np.rint(1000 * block[-count % _EVERY :: _EVERY])
+        digest.update(np.nan_to_num(some_uv, nan=-(2**31)).astype("<i4").tobytes())
+        count += len(block)
+    digest.update(f"{count} samples at {signal.fs_hz:.3f} Hz".encode())
+    return digest.hexdigest()

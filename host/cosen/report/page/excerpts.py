@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from cosen import ecg
 from cosen.ecg.leads import signals_of
+from cosen.errors import InputError
 from cosen.io import Recording
 from cosen.io.signals import Signal
 
@@ -56,7 +57,10 @@ class Excerpts:
         self._wanted = self._numbers(map(around, moments_ms))[:_MOST_TILES]
         for lead, signal in enumerate(self.signals):
             chosen = {*self._needed[: _MOST_TILES if lead else None], *self._wanted}
-            self._tiles.append(self._read(signal, chosen))
+            try:
+                self._tiles.append(self._read(signal, chosen))
+            except InputError:  # a damaged lead that was not analysed does not stop the report
+                del self.signals[lead:]
 
     @property
     def has_ecg(self) -> bool:

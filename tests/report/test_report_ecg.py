@@ -11,7 +11,7 @@ from cosen.report.page import closeups, html, paper
 from cosen.report.page.highlights import Findings
 from cosen.report.page.svg import Canvas
 from cosen.report.summary import summarise
-from report_samples import IRREGULAR, STEADY
+from report_samples import IRREGULAR, STEADY, make_report
 
 FS_HZ = 250
 
@@ -145,3 +145,17 @@ def test_a_second_lead_is_another_ecg_of_the_same_file(tmp_path, heading, channe
     np.savetxt(tmp_path / "x.csv", columns, "%.3f", ",", header=heading, comments="")
     recording = cosen.read(tmp_path / "x.csv", fs_hz=FS_HZ, channel=channel)
     assert [signal.channel for signal in signals_of(recording)] == shown
+
+
+def test_the_terms_of_a_decision_are_explained_with_their_thresholds(report):
+    def terms(one):
+        return dict(
+            re.findall(r"<dt>([\w ]+)</dt><dd>(.*?)</dd>", html.page(one).partition('"terms"')[2])
+        )
+
+    assert "From +2 it is taken for VT or VF, and below -1 for neither" in terms(report)["VF score"]
+    found = terms(make_report([800] * 100 + [270] * 60, settings={"ceiling_ms": 300}))
+    assert list(found) == ["Ceiling", "COSEn", "Grade", "Scatter"]
+    assert found["Ceiling"].startswith("The SVT limit, 200 bpm (300 ms).")
+    assert "at least 2 before, and is at least 1 now" in found["Grade"]
+    assert terms(make_report(STEADY * 9)) == {}

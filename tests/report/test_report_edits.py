@@ -107,15 +107,19 @@ def test_deleting_the_first_beat_moves_no_other_time():
     assert np.subtract(*times_ms).tolist() == [-800] * len(times_ms[1]) != []
 
 
-def test_relabelled_beats_are_counted_and_a_rejected_run_is_not(ecg):
+@pytest.mark.parametrize(("kind", "symbol"), review.edits.RUN_SYMBOLS.items())
+def test_relabelled_beats_are_counted_and_a_rejected_run_is_not(ecg, kind, symbol):
+    def counted(result):
+        found = result.findings
+        return getattr(found.rates, f"{kind}_beats"), spans(getattr(found, f"{kind}_runs"))
+
     times_ms = ecg.beat_times_ms
-    run = [beat("relabel", times_ms[i], "V") for i in (20, 21, 22, 40)]
-    result = edited(ecg, *run, beat("add", times_ms[60] + 400, "V"))
-    assert result.findings.rates.ventricular_beats == 5
-    assert spans(result.findings.ventricular_runs) == [tuple(times_ms[[19, 22]] - times_ms[0])]
-    assert "".join(result.review.recording.symbols[18:23]) == "NVVVN"
-    result = edited(ecg, *run, verdict("reject", "ventricular", *times_ms[[19, 22]].tolist()))
-    assert (result.findings.rates.ventricular_beats, result.findings.ventricular_runs) == (1, [])
+    run = [beat("relabel", times_ms[i], symbol) for i in (20, 21, 22, 40)]
+    result = edited(ecg, *run, beat("add", times_ms[60] + 400, symbol))
+    assert counted(result) == (5, [tuple(times_ms[[19, 22]] - times_ms[0])])
+    assert "".join(result.review.recording.symbols[18:23]) == f"N{symbol * 3}N"
+    result = edited(ecg, *run, verdict("reject", kind, *times_ms[[19, 22]].tolist()))
+    assert counted(result) == (1, [])
     assert result.review.warnings == ()
 
 
@@ -133,6 +137,15 @@ def test_an_asystole_can_be_rejected_or_marked_as_noise_but_a_short_artefact_lea
     assert len(edited(ecg, rhythm("noise", end_ms - 2000, end_ms)).findings.pauses) == 1
     found = edited(ecg, beat("add", end_ms - 1000)).findings.pauses
     assert [one.duration_ms for one in found] == [end_ms - start_ms - 1000]
+
+
+def test_vf_that_is_marked_as_noise_is_no_finding_and_the_shocks_stay(data):
+    recording = cosen.read(data("cudb") / "cu01.dat")
+    result = edited(recording, rhythm("noise", 200_000, 600_000))
+    assert (result.findings.vf, bool(result.review.automatic.findings.vf)) == ([], True)
+    assert "shock" in [event.kind for event in cosen.icd.events(result.trace)]
+    unedited = edited(recording, beat("relabel", recording.beat_times_ms[9], "N"))
+    assert unedited.findings == result.review.automatic.findings
 
 
 def test_a_rejected_pause_leaves_the_lowest_rate_and_a_rejected_shock_the_overview():

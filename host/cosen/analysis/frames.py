@@ -13,7 +13,7 @@ from cosen.findings import Rates
 Columns = dict[str, Any]
 
 _TALLY = ("elapsed_ms", "analysed_ms", "af_ms", "not_analysed_ms", "gap_ms", "af_burden")
-_RUNS = ("slow_runs", "fast_runs", "ventricular_runs", "vf")
+_RUNS = ("slow_runs", "fast_runs", "ventricular_runs", "supraventricular_runs", "vf")
 _AUTOMATIC = ("af_burden", "episodes", "pauses", "ventricular_beats")
 _TEXT = ("name", "error", "kind")
 
@@ -118,6 +118,7 @@ def _totals(analysis: Analysis) -> Columns:
         **_rates([found.rates]),
         **{name: [len(getattr(found, name))] for name in _RUNS},
         **({"ventricular_runs": [None]} if found.rates.ventricular_beats is None else {}),
+        **({"supraventricular_runs": [None]} if found.rates.supraventricular_beats is None else {}),
         **({} if found.from_ecg else {"vf": [None]}),
     }
 

@@ -19,10 +19,11 @@ from cosen.io import Recording
 from cosen.native.pipeline import Pipeline
 from cosen.native.trace import Trace
 from cosen.review import Edit, Edits, beats, identity, stretches
+from cosen.review.edits import RUN_SYMBOLS
 from cosen.targets.native import NativeTarget
 
 #: A review corrects what the heart did. What the simulated device did stays as it was.
-_DEVICE_ROWS = ("icd", "stored", "burst", "sensed", "veto", "alert", "pulse")
+_DEVICE_ROWS = ("icd", "stored", "burst", "sensed", "veto", "report", "alert", "pulse")
 #: Neither replay needs the ICD or the rows of each beat.
 _QUIET: dict[str, Any] = {"therapy": 0, "trace": 0}
 
@@ -66,7 +67,7 @@ def reviewed(automatic: Analysis, source: object, file: Edits) -> Analysis:
         source = Recording("intervals", automatic.intervals_ms.astype(np.int64), "intervals")
     identity.check(file, source)
     edits, settings = file.edits, automatic.settings
-    runs = set(map(id, stretches.rejections(edits, "ventricular")))
+    runs = {id(edit) for kind in RUN_SYMBOLS for edit in stretches.rejections(edits, kind)}
     of_beats = [edit for edit in edits if edit.kind == "beat" or id(edit) in runs]
     recording, idle = beats.corrected(replace(source, noisy=automatic.noisy), of_beats)
     judged = _replayed(recording, settings | {"trend": 0}) if of_beats else automatic
@@ -116,7 +117,7 @@ def _marked(
     noise |= stretches.are_rejected(edits, "pause", middles_ms) & (
         recording.intervals_ms >= pause_ms
     )
-    return labels, beats.flagged(recording, noise, is_af | is_not_af)
+    return labels, beats.flagged(recording, noise, is_af | is_not_af, edits)
 
 
 def _standing(rows: NDArray[Any], edits: Sequence[Edit], origin_ms: int) -> NDArray[Any]:
@@ -133,7 +134,7 @@ def _standing(rows: NDArray[Any], edits: Sequence[Edit], origin_ms: int) -> NDAr
 def _device_rows(automatic: Analysis, first_beat_ms: int) -> Trace:
     """`first_beat_ms` is the time of the automatic first beat on the new rows' clock."""
     rows = {name: automatic.trace[name].copy() for name in _DEVICE_ROWS}
-    for name in ("icd", "alert", "pulse"):
+    for name in ("icd", "report", "alert", "pulse"):
         rows[name]["time_ms"] += first_beat_ms - automatic.lead_in_ms
     return rows
 

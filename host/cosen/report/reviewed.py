@@ -53,7 +53,7 @@ def _totals(report: Report) -> dict[str, str]:
         "AF episodes": len(analysis.episodes),
         "Beats": found.rates.beats,
         "Ventricular beats": found.rates.ventricular_beats,
-        "Supraventricular beats": getattr(found.rates, "supraventricular_beats", None),
+        "Supraventricular beats": found.rates.supraventricular_beats,
         "Pauses": len(found.pauses),
         "Runs": len(found.all) - len(found.pauses),
     }

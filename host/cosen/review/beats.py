@@ -15,7 +15,8 @@ from cosen.io.recording import Labels
 from cosen.io.sensed import sensed_in
 from cosen.native import lib
 from cosen.native.sensed import Records, joined
-from cosen.review.edits import REACH_MS, Edit
+from cosen.review.edits import REACH_MS, RUN_SYMBOLS, Edit
+from cosen.review.stretches import rhythms_at
 
 Flags = NDArray[np.bool_]
 
@@ -31,7 +32,7 @@ def times_of(recording: Recording) -> NDArray[np.int64]:
 def corrected(recording: Recording, edits: Sequence[Edit]) -> tuple[Recording, list[Edit]]:
     """The recording after these edits, and those of them that found nothing to change.
 
-    An edit of a finding stands for a rejected ventricular run, whose beats become unknown.
+    An edit of a finding stands for a rejected run of ectopic beats, which become unknown.
     """
     if not edits:
         return recording, []
@@ -40,11 +41,12 @@ def corrected(recording: Recording, edits: Sequence[Edit]) -> tuple[Recording, l
     return beats.recording(), idle
 
 
-def flagged(recording: Recording, noise: Flags, judged: Flags) -> Recording:
+def flagged(recording: Recording, noise: Flags, judged: Flags, edits: Sequence[Edit]) -> Recording:
     """With the intervals in `noise` left out of everything, and those in `judged` in the burden.
 
     Judging a rhythm does not vouch for each beat in it. So an interval that was sensed in noise
-    still counts towards no rate or run, and one that spans lost beats stays a gap.
+    still counts towards no rate or run, and one that spans lost beats stays a gap. Where `edits`
+    mark noise, the lead's reports of VF are withdrawn too.
     """
     noisy = _noisy(recording)
     if (lead := _lead(recording)) is None:
@@ -53,7 +55,10 @@ def flagged(recording: Recording, noise: Flags, judged: Flags) -> Recording:
     closing = np.flatnonzero(stream["interval_ms"])
     stream["may_hide_beats"][closing[judged & noisy]] = True
     stream["noisy"][closing] = noisy & ~judged | noise
-    stream["evidence"][closing[noise]] = lib.COSEN_EVIDENCE_NONE
+    withdrawn = rhythms_at(edits, _rising_ms(stream).astype(np.float64)) == "noise"
+    withdrawn[closing] = noise
+    stream["evidence"][withdrawn], stream["vf_s"][withdrawn] = lib.COSEN_EVIDENCE_NONE, 0
+    stream["confirmed"][withdrawn] = False
     return _with_stream(recording, stream, lead.beats.times_ms, lead.beats.reported)
 
 
@@ -70,7 +75,7 @@ class _Beats:
     def apply(self, edit: Edit) -> bool:
         """False if there is no beat to change, or no recording at the time of a new one."""
         if edit.kind == "finding":
-            return self._unlabel(edit.start_ms, edit.end_ms)
+            return self._unlabel(edit.start_ms, edit.end_ms, RUN_SYMBOLS[str(edit.finding)])
         time_ms = self._nearest(edit.start_ms)
         if time_ms is None and edit.action == "add":
             if self._lead is not None and edit.start_ms >= self._lead.duration_ms:
@@ -93,18 +98,18 @@ class _Beats:
         best = min(near, key=lambda ms: abs(ms - time_ms), default=None)
         return best if best is not None and abs(best - time_ms) <= REACH_MS else None
 
-    def _unlabel(self, start_ms: int, end_ms: int) -> bool:
+    def _unlabel(self, start_ms: int, end_ms: int, symbol: str) -> bool:
         first, end = (bisect_right(self._times_ms, ms) for ms in (start_ms, end_ms))
-        run = [ms for ms in self._times_ms[first:end] if self._is_ventricular(ms)]
+        run = [ms for ms in self._times_ms[first:end] if self._symbol(ms) == symbol]
         self._symbols |= dict.fromkeys(run, "Q")
         return bool(run)
 
-    def _is_ventricular(self, time_ms: int) -> bool:
+    def _symbol(self, time_ms: int) -> str | None:
         labels = self._recording.beat_labels
         if time_ms in self._symbols or labels is None:
-            return self._symbols.get(time_ms) == "V"
+            return self._symbols.get(time_ms)
         closed = int(np.searchsorted(self._originals_ms, time_ms)) - 1
-        return closed >= 0 and labels.names[labels.index[closed]] == "V"
+        return labels.names[labels.index[closed]] if closed >= 0 else None
 
     def recording(self) -> Recording:
         old, times_ms = self._recording, np.array(self._times_ms, np.int64)
@@ -187,11 +192,16 @@ def _of_intervals(values: NDArray[Any], origins: NDArray[np.intp]) -> NDArray[An
     return values.take(origins[1:] - 1, mode="clip")
 
 
+def _rising_ms(stream: Records) -> NDArray[np.int64]:
+    """Each record's time, on a clock that neither wraps nor runs backwards."""
+    steps_ms = np.diff(stream["time_ms"], prepend=np.uint32(0)).astype(np.int32)
+    return np.maximum.accumulate(np.cumsum(steps_ms, dtype=np.int64))
+
+
 def _merged(stream: Records, beats: Records, times_ms: NDArray[np.int64]) -> Records:
     """The reports of `stream` with these beats. A report follows every beat before its time."""
-    steps_ms = np.diff(stream["time_ms"], prepend=np.uint32(0)).astype(np.int32)  # the clock wraps
     is_report = stream["report"] != lib.COSEN_REPORT_NONE
-    reports_ms = np.maximum.accumulate(np.cumsum(steps_ms, dtype=np.int64))[is_report]
+    reports_ms = _rising_ms(stream)[is_report]
     order = np.argsort(np.concatenate((times_ms, reports_ms)), kind="stable")
     merged = np.zeros(len(order), stream.dtype)
     merged[:] = joined([beats, stream[is_report]])[order]

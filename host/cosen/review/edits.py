@@ -19,6 +19,8 @@ SUFFIX = ".edits.json"
 REACH_MS = 100
 #: WFDB's symbols: normal, supraventricular, ventricular, paced and unknown.
 BEAT_LABELS = ("N", "S", "V", "/", "Q")
+#: The symbol of the beats in each kind of run. When the run is rejected, they become unknown.
+RUN_SYMBOLS = {"ventricular": "V", "supraventricular": "S"}
 #: For each kind of edit, the values that its keys may have. None means that it may be left out.
 CHOICES: dict[str, dict[str, tuple[str | None, ...]]] = {
     "rhythm": {"label": ("af", "not_af", "noise")},

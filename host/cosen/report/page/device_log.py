@@ -7,7 +7,8 @@ import numpy as np
 
 from cosen._util.formatting.phrases import Clock
 from cosen.ecg import Strip
-from cosen.report import device, icd
+from cosen.native.settings import resolve
+from cosen.report import device, icd, terms
 from cosen.report.page import closeups, html, paper
 from cosen.report.page.svg import Canvas
 from cosen.targets.live import Log, Record
@@ -52,6 +53,7 @@ def page(log: Log, target: str) -> str:
         sessions=sessions,
         clock=Clock(None),
         why=icd.why,
+        terms=terms.explained(resolve(), (icd.why(event["reason"]) for event in log.therapy)),
         pictures=_pictures(log.therapy),
         identity=id,
     )

@@ -15,7 +15,7 @@ from cosen import __version__
 from cosen._util.formatting import phrases
 from cosen.analysis import Label
 from cosen.native.settings import resolve
-from cosen.report import icd, reviewed, wording
+from cosen.report import icd, reviewed, terms, wording
 from cosen.report.model import Report
 from cosen.report.overview import LEVELS
 from cosen.report.page import closeups, rate_charts, viewer
@@ -56,6 +56,7 @@ def page(report: Report, index: str | None = None) -> str:
         findings=findings,
         icd=icd,
         reviewed=reviewed,
+        terms=terms.explained(analysis.settings, [icd.timeline(report.icd_events or [])]),
         changed={
             name: value
             for name, value in analysis.settings.items()

@@ -102,6 +102,7 @@ def _review(report: Report, excerpts: Excerpts) -> dict[str, Any]:
     return {
         "formatVersion": edits.FORMAT_VERSION,
         "choices": edits.CHOICES,
+        "runSymbols": edits.RUN_SYMBOLS,
         "reachMs": edits.REACH_MS,
         "phrases": reviewed.PHRASES,
         "names": reviewed.NAMES,

@@ -4,6 +4,7 @@
 #include "../math/network.h"
 #include "../math/unsigned.h"
 #include "cosen/icd.h"
+#include "cosen/internal/thresholds.h"
 #include "trigger.h"
 
 /* Scores are log-odds in eighths of a natural logarithm. A verdict counts for no more than
@@ -11,12 +12,10 @@
 #define MOST_SCORE 48
 #define VERDICT_EIGHTHS 3
 
-#define VF_FROM 16      /* the score for VF, from which it is the evidence */
-#define VT_FROM 16      /* the score for VT or VF, from which that is */
-#define SURE_FROM 24    /* and from which a disorganised rhythm counts as VF */
-#define OWN_BELOW 0     /* the template counts in a regular rhythm while that score is lower */
-#define BENIGN_BELOW -8 /* the rhythm is then taken for no VT or VF, */
-#define BENIGN_UNTIL 4  /* and stays so up to this, since noise comes in bursts */
+#define VF_FROM 16     /* the score for VF, from which it is the evidence */
+#define SURE_FROM 24   /* the score for VT or VF, from which a disorganised rhythm counts as VF */
+#define OWN_BELOW 0    /* the template counts in a regular rhythm while that score is lower */
+#define BENIGN_UNTIL 4 /* a benign rhythm stays so up to this, since noise comes in bursts */
 #define CONFIRMED_BELOW -16
 
 /* Of the last 8 beats. Three matches allow for ectopy and noise, as in implanted devices. */
@@ -78,11 +77,12 @@ static OUT_OF_LINE void take_verdict(cosen_evidence_state_t *state)
         score[i] = (int8_t)(score[i] + (((newest - score[i]) * VERDICT_EIGHTHS) / 8));
     }
     state->has_verdict = true;
-    state->benign = score[COSEN_SCORE_SHOCKABLE] < (state->benign ? BENIGN_UNTIL : BENIGN_BELOW);
+    state->benign =
+        score[COSEN_SCORE_SHOCKABLE] < (state->benign ? BENIGN_UNTIL : COSEN_SCORE_BENIGN_BELOW);
     if ((score[COSEN_SCORE_VF] >= VF_FROM) ||
         ((score[COSEN_SCORE_SHOCKABLE] >= SURE_FROM) && (state->steady <= DISORGANISED_BEATS))) {
         state->vf_s = (uint8_t)min_u32(state->vf_s + 1U, UINT8_MAX);
-    } else if (score[COSEN_SCORE_SHOCKABLE] < VT_FROM) {
+    } else if (score[COSEN_SCORE_SHOCKABLE] < COSEN_SCORE_VT_FROM) {
         state->vf_s = 0U;
     } else {
         /* VF often passes through stretches that look like VT. */
@@ -176,7 +176,7 @@ static cosen_evidence_t evidence_of(const cosen_evidence_state_t *state, const c
     } else if ((mostly_own && is_irregular(state)) ||
                ((beat->matches >= SOME_MATCHES) && (state->benign || (shockable < OWN_BELOW)))) {
         evidence = COSEN_EVIDENCE_OWN_SHAPE; /* a bundle branch block looks like VT, but matches */
-    } else if (shockable >= VT_FROM) {
+    } else if (shockable >= COSEN_SCORE_VT_FROM) {
         evidence = (state->mean_ms <= FLUTTER_MS) ? COSEN_EVIDENCE_VF : COSEN_EVIDENCE_VT;
     } else if (steady && (beat->matches < SOME_MATCHES) &&
                (beat->match_percent != COSEN_NO_TEMPLATE)) {

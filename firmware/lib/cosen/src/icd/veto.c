@@ -2,6 +2,7 @@
 
 #include "../math/compile_time.h"
 #include "cosen/comparators.h"
+#include "cosen/internal/thresholds.h"
 #include "cosen/rate.h"
 
 /* Fast means 133 bpm or more. The tests for VT start early in a tachycardia and the veto late, so
@@ -22,17 +23,8 @@
 
 /* Mean grades of COSEn, in thousandths. Fast AF lies near 3, VT and sinus rhythm near 0. */
 #define GRADE_MILLI 1000U
-#define TOP_GRADE 4U
-#define REGULAR_BELOW_MILLI 1000U
-#define AF_BEFORE_FROM_MILLI 2000U
 #define AF_LIKE_MILLI 3000U
 #define FIRST_PRIOR_MILLI 2250U
-
-/* Irregularity excuses shorter intervals: a sixteenth for each grade, and 0.5% for each ms of
- * scatter. Scatter compares an interval with the one two before, so alternans has none, and cuts
- * each difference short, so a missed beat adds little. */
-#define SCATTER_PERMILLE 5U
-#define SCATTER_LIMIT_MS 60U
 
 /* The latch opens an eighth above where it closes. */
 #define HYSTERESIS_PERMILLE 125U
@@ -96,9 +88,9 @@ void cosen_veto_init(cosen_veto_t *veto)
 static bool makes_sense(const cosen_veto_t *veto, const cosen_ring_t *ring)
 {
     return (veto->baseline_q4 < (16U * (BASELINE_LIMIT_MS + 1U))) &&
-           (veto->entropy_milli < ((TOP_GRADE * GRADE_MILLI) + 8U)) &&
-           (veto->prior_q3 < ((8U * TOP_GRADE * GRADE_MILLI) + 64U)) &&
-           (veto->doubt <= DOUBT_BEATS) && (veto->grade <= TOP_GRADE) &&
+           (veto->entropy_milli < ((COSEN_TOP_GRADE * GRADE_MILLI) + 8U)) &&
+           (veto->prior_q3 < ((8U * COSEN_TOP_GRADE * GRADE_MILLI) + 64U)) &&
+           (veto->doubt <= DOUBT_BEATS) && (veto->grade <= COSEN_TOP_GRADE) &&
            (veto->seen < (LEARNING_BEATS + SLOW_STRIDE)) && (veto->calm < CALM_BEATS) &&
            (veto->established <= 1U) && (veto->latch <= (uint8_t)COSEN_REASON_SUDDEN) &&
            (ring->run <= ring->count) && (ring->count <= COSEN_RING_CAPACITY) &&
@@ -124,7 +116,7 @@ static uint8_t grade_of(const cosen_estimate_t *of)
     const uint32_t unit = of->a * of->sum_ms;
     uint32_t grade = 0U;
 
-    for (uint32_t i = 0U; i < TOP_GRADE; i++) {
+    for (uint32_t i = 0U; i < COSEN_TOP_GRADE; i++) {
         grade += (scaled >= (unit << i)) ? 1U : 0U;
     }
     return (uint8_t)grade;
@@ -149,7 +141,7 @@ static void measure_recent(cosen_veto_t *veto, const cosen_ring_t *ring)
         const uint32_t step_ms =
             (newer_ms > older_ms) ? (newer_ms - older_ms) : (older_ms - newer_ms);
 
-        scatter_ms += (step_ms < SCATTER_LIMIT_MS) ? step_ms : SCATTER_LIMIT_MS;
+        scatter_ms += (step_ms < COSEN_SCATTER_LIMIT_MS) ? step_ms : COSEN_SCATTER_LIMIT_MS;
         sum_ms += (newer_ms < RECENT_LIMIT_MS) ? newer_ms : RECENT_LIMIT_MS;
     }
     veto->scatter_ms = (uint16_t)(recent_mean_q4(scatter_ms) / 16U);
@@ -159,8 +151,8 @@ static void measure_recent(cosen_veto_t *veto, const cosen_ring_t *ring)
 /* Whether the recent mean is at least `permille` of the baseline, less what is excused. */
 static bool reaches(const cosen_veto_t *veto, uint32_t permille)
 {
-    const uint32_t excused =
-        ((uint32_t)veto->entropy_milli / 16U) + (SCATTER_PERMILLE * (uint32_t)veto->scatter_ms);
+    const uint32_t excused = ((uint32_t)veto->entropy_milli / 16U) +
+                             (COSEN_SCATTER_PERMILLE * (uint32_t)veto->scatter_ms);
 
     return ((1000U * (uint32_t)veto->recent_q4) + (excused * veto->baseline_q4)) >=
            (permille * veto->baseline_q4);
@@ -173,9 +165,9 @@ static cosen_reason_t sign_of_vt(const cosen_veto_t *veto, bool above_ceiling, u
 
     if (above_ceiling) {
         sign = COSEN_REASON_CEILING;
-    } else if (veto->prior_q3 < (8U * AF_BEFORE_FROM_MILLI)) {
+    } else if (veto->prior_q3 < (8U * COSEN_AF_BEFORE_FROM_MILLI)) {
         sign = COSEN_REASON_NO_AF_BEFORE;
-    } else if (veto->entropy_milli < REGULAR_BELOW_MILLI) {
+    } else if (veto->entropy_milli < COSEN_REGULAR_BELOW_MILLI) {
         sign = COSEN_REASON_REGULAR;
     } else if (!reaches(veto, permille)) {
         sign = COSEN_REASON_SUDDEN;

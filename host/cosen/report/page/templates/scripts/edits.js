@@ -112,9 +112,10 @@ const edits = {
   },
 
   // The beats to draw: the automatic ones, with every edit of a beat made. Those of a rejected
-  // ventricular run become unknown.
+  // run of ectopic beats become unknown.
   beats() {
-    const changes = this.list.filter(edit => edit.kind === "beat" || this.rejects(edit, "ventricular"));
+    const { runSymbols } = data.review, isRun = edit => edit.finding in runSymbols && this.rejects(edit, edit.finding);
+    const changes = this.list.filter(edit => edit.kind === "beat" || isRun(edit));
     if (!changes.length) return automatic;
     let count = automatic.times.length;
     const times = new Float64Array(count + changes.length), symbols = new Uint8Array(times.length);
@@ -124,7 +125,7 @@ const edits = {
       const [time, end] = spanOf(edit), present = times.subarray(0, count);
       if (edit.finding) {
         const run = symbols.subarray(firstFrom(present, time + 0.5), firstFrom(present, end + 0.5));
-        run.forEach((code, i) => code === "V".charCodeAt(0) && (run[i] = "Q".charCodeAt(0)));
+        run.forEach((code, i) => code === runSymbols[edit.finding].charCodeAt(0) && (run[i] = "Q".charCodeAt(0)));
         continue;
       }
       let at = nearest(present, time, data.review.reachMs);

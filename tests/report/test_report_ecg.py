@@ -40,7 +40,7 @@ def points(canvas):
 def report():
     samples_mv = lead(STEADY * 5 + IRREGULAR * 5 + STEADY * 10 + [280] * 55 + STEADY * 8)
     samples_mv[-30 * FS_HZ : -26 * FS_HZ] = np.nan
-    return report_of(samples_mv, timeout_s=1, charge_ms=1000)
+    return report_of(samples_mv, timeout_s=1, timeout_for="all", charge_ms=1000)
 
 
 def test_each_onset_and_decision_has_a_strip(report):

@@ -36,7 +36,7 @@ return found;"""
 def ecg_file(tmp_path_factory):
     x = STEADY * 5 + IRREGULAR * 5 + STEADY * 10 + [280] * 120 + STEADY * 8
     recording = cosen.ecg.from_samples(lead(x), FS_HZ)
-    analysis = cosen.analyze(recording, "holter12", timeout_s=1, charge_ms=1000)
+    analysis = cosen.analyze(recording, "holter12", timeout_s=1, timeout_for="all", charge_ms=1000)
     return saved(tmp_path_factory.mktemp("ecg"), Report(recording, analysis, "the test"))
 
 

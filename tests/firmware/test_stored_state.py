@@ -34,7 +34,7 @@ def totals(board):
 
 @pytest.mark.parametrize("name", BOARDS)
 def test_months_without_a_beat(power_up, name):
-    """Hours roll over, the log goes round, and the newest days, the settings and the totals stay."""
+    """Hours roll over, the log goes round, and the newest days, settings and totals stay."""
     board = power_up(name)
     before = with_some_af(board)
     # Just after an erase, and the least that the log then keeps.

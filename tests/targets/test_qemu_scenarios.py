@@ -4,7 +4,6 @@ and the reset comes from outside."""
 import socket
 
 import cosen
-import numpy as np
 import pytest
 from cosen.ecg.beats import to_microvolts
 from cosen.errors import TargetError

@@ -1,7 +1,7 @@
 """Builds the application with one board's drivers into firmware.elf, .bin and .hex."""
 
-import importlib
 import hashlib
+import importlib
 import os
 import shlex
 import shutil

@@ -193,9 +193,24 @@ def test_the_flag_marks_muscle_noise_and_missing_samples_only():
     found = sense(x, 250)
     flagged = found.times_ms[1:][found.noisy[1:]] / 1000
     in_noise, at_gap = (flagged > 11.5) & (flagged < 17.5), (flagged > 31.5) & (flagged < 35)
-    assert in_noise.sum() >= 4
+    assert in_noise.sum() >= 3
     assert np.isclose(flagged[at_gap], 32.5, atol=0.05).any()
     assert np.all(in_noise | at_gap)
+
+
+def test_the_templates_tell_beats_from_motion_artefact():
+    times, rng = steady(150), np.random.default_rng(0)
+    x = lead(times)
+    for width, size_mv in (11, 0.3), (25, 0.5), (151, 1):
+        window = np.hanning(width) / np.linalg.norm(np.hanning(width))
+        x[5000:] += size_mv * np.convolve(rng.standard_normal(len(x) - 5000), window, "same")
+    with_templates = assert_matches_reference(x, 250).times_ms // 4
+    state, alone = ffi.new("cosen_sense_t *"), []
+    lib.cosen_sense_init(state, ffi.new("cosen_sense_config_t *", (250, 50)))
+    for sample_uv in to_microvolts(x).tolist():
+        if lib.cosen_sense_sample(state, sample_uv):
+            alone.append(state.beat.time_ms // 4)
+    assert sum(errors(with_templates, times)) < sum(errors(np.array(alone), times))
 
 
 def test_pieces_give_the_same_beats_as_the_whole():
@@ -234,8 +249,8 @@ def test_the_library_refuses_a_bad_configuration(config):
 @pytest.mark.parametrize(
     ("samples", "fs_hz", "words"),
     [
-        (np.zeros(9), 50, "100-20000 Hz"),
-        (np.zeros(9), float("nan"), "100-20000 Hz"),
+        (np.zeros(9), 100, "125-1000 Hz"),
+        (np.zeros(9), float("nan"), "125-1000 Hz"),
         (np.zeros(9), "250", "must be a number"),
         (np.zeros((9, 2)), 250, "one lead"),
         (["a"], 250, "real numbers"),

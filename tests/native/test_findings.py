@@ -142,6 +142,13 @@ def test_supraventricular_beats_and_runs_and_paced_beats():
     assert runs == [(5, 2600, 1500, 3), (5, 5000, 2000, 4)]
 
 
+@pytest.mark.parametrize(("steady", "doubtful"), [(5, DOUBTFUL), (6, 0)])
+def test_a_steady_ventricular_run_outweighs_evidence_of_noise(steady, doubtful):
+    beat = ffi.new("cosen_sensed_t *", {"interval_ms": 400, "steady": steady})
+    beat.beat_class, beat.evidence = lib.COSEN_BEAT_VENTRICULAR, lib.COSEN_EVIDENCE_NOISE
+    assert lib.cosen_findings_marks(beat) == WATCHED | VENTRICULAR | doubtful
+
+
 def test_ventricular_beats_couplets_and_runs():
     normal, early = [(800, WATCHED)] * 3, [(500, WATCHED | VENTRICULAR)]
     rows = told(normal + early + normal + early * 2 + normal + early * 3 + normal)

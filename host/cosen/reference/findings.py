@@ -37,7 +37,9 @@ def marks(x: Floats, noisy: Flags, sensed: NDArray[Any] | None, shortest_ms: int
     if sensed is None:
         return Marks(doubtful, never, never, never, never, never)
     evidence = sensed["evidence"]
-    doubtful |= sensed["may_hide_beats"] | np.isin(evidence, (_NOISE_EVIDENCE, _DOUBLE_EVIDENCE))
+    steady_vt = (sensed["beat_class"] == _VENTRICULAR_CLASS) & (sensed["steady"] >= 6)
+    doubtful |= sensed["may_hide_beats"] | (evidence == _DOUBLE_EVIDENCE)
+    doubtful |= (evidence == _NOISE_EVIDENCE) & ~steady_vt
     vf = evidence == _VF_EVIDENCE
     doubtful |= vf & (sensed["interval_ms"] > 1000)
     ventricular, premature, paced = (

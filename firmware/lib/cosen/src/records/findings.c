@@ -13,6 +13,7 @@
 #define VF_BEATS 8U            /* about 2 s */
 #define ECTOPIC_BEATS 3U       /* the usual definition of a run */
 #define LONGEST_IN_VF_MS 1000U /* a longer interval has missed some of its waves */
+#define STEADY_BEATS 6U        /* of the last 8 */
 #define LONGEST_FADE_MS 30000U
 #define BRIDGE_MS 3000U
 #define VF_BRIDGE_MS                                                                               \
@@ -338,9 +339,13 @@ void cosen_findings_skip(cosen_findings_t *findings, uint32_t since_beat_ms)
 
 uint32_t cosen_findings_marks(const cosen_sensed_t *beat)
 {
+    /* The classifier can take a second of VT for noise, but noise does not repeat one complex. */
+    const bool steady_vt =
+        (beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR) && (beat->steady >= STEADY_BEATS);
     uint32_t marks = COSEN_MARK_WATCHED;
 
-    if (beat->noisy || beat->may_hide_beats || (beat->evidence == (uint8_t)COSEN_EVIDENCE_NOISE) ||
+    if (beat->noisy || beat->may_hide_beats ||
+        ((beat->evidence == (uint8_t)COSEN_EVIDENCE_NOISE) && !steady_vt) ||
         (beat->evidence == (uint8_t)COSEN_EVIDENCE_DOUBLE)) {
         marks |= COSEN_MARK_DOUBTFUL;
     }

@@ -90,8 +90,9 @@ def test_the_vectors_reach_every_detector_and_decision_and_both_sides_of_each_th
         (r"(fast_count >)=( config->detect_count)", r"\1\2", "icd/VT is shocked", "time_ms"),
         (r"biased_q12 - 0x10000", "biased_q12 - 0xFFFF", "trend/", "apen_q12"),
         (r"\*area = spill \* level_uv", "*area = 0U", "ecg/", r"\w+"),
+        (r"(classifier_output_biases\[\] = \{\s*)", r"\g<1>4096 + ", "ecg/", r"\w+"),
     ],
-    ids=["entropy", "monitor", "sixteen", "burden", "icd", "trend", "ecg"],
+    ids=["entropy", "monitor", "sixteen", "burden", "icd", "trend", "sensing", "classifier"],
 )
 def test_a_planted_fault_is_named(folder, tool, right, wrong, vector, field):
     planted = 0

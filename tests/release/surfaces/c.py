@@ -39,6 +39,10 @@ def _type(name):
     ctype = ffi.typeof(name)
     if ctype.kind not in ("struct", "union"):
         return ctype.cname if ctype.kind == "function" else ctype.kind
+    try:
+        ffi.sizeof(ctype)
+    except ffi.error:  # cffi may abort if it is asked for such a type's fields
+        return "opaque"
     fields = [re.sub(r"\[\d+\]", "[]", f"{f.type.cname} {field}") for field, f in ctype.fields]
     return fields[: _PRIVATE_STATE.get(name)]
 

@@ -49,6 +49,7 @@ TESTS = {
         "icd/test_icd_machine.py",
         "icd/test_icd_rules.py",
         "icd/test_bursts.py",
+        "icd/test_programming.py",
         "icd/test_pacer.py",
         "icd/test_holds.py",
         "heart/test_closed_loop.py::test_backup_pacing_gives_way_when_the_heart_returns",
@@ -69,8 +70,9 @@ _LINE = -1  # in place of a branch's number
 
 
 def compile_glue(folder: Path) -> None:
-    """Copy the package without its extension, and compile the part that cffi writes."""
-    shutil.copytree(build.HERE.parent, folder / "cosen", ignore=shutil.ignore_patterns("_cosen.*"))
+    """Link to the package's files, but for its extension, and compile the part that cffi writes."""
+    ignore = shutil.ignore_patterns("_cosen.*", "__pycache__")
+    shutil.copytree(build.HERE.parent, folder / "cosen", ignore=ignore, copy_function=os.symlink)
     builder = build.builder()
     builder.emit_c_code(str(folder / "glue.c"))
     gcc(folder, "-c", "glue.c")
@@ -105,7 +107,7 @@ def sanitizing() -> dict[str, str]:
 def passes(folder: Path, arguments: list[str], environment: dict[str, str]) -> bool:
     # A sanitizer ends the process, so pytest must not hold back what it prints.
     command = [sys.executable, "-m", "pytest", "-q", "--capture=sys", "-p", "no:cacheprovider"]
-    command += ["-rfE"]
+    command += ["-rfE", "-k", "not c_example and not another_build"]  # those compile their own C
     plain = {"PYTHONPATH": str(folder), "COSEN_VECTORS": "plain"}
     no_recordings = {"COSEN_DATA": str(folder / "nothing"), "COSEN_STRICT": "0"}
     environment = os.environ | environment | plain | no_recordings

@@ -30,7 +30,12 @@ PRIVATE = {
 }
 
 #: Results of an ECG that a release got wrong, or that better sensing has changed.
-CORRECTED: dict[str, str] = {}
+CORRECTED = {
+    r"json_ecg/analyze/warnings has lost": "The drawn lead is no longer taken for a noisy one.",
+    r"json_ecg/trial/programmings/0/first_over_this/\w+/\w+_interval was .* and is None": (
+        "An interval with no width claimed a certainty that resampling cannot give."
+    ),
+}
 
 
 def is_promised(surface, fault):

@@ -17,10 +17,11 @@ static void relay_span(void *context, cosen_span_t span)
 
     if ((span.label == (uint8_t)COSEN_LABEL_AF) && (chain->links.settings->findings != 0U)) {
         const cosen_device_t *device = chain->links.device;
+        const uint32_t count = min_u32(span.count, COSEN_RING_CAPACITY);
 
         /* The span's intervals lie just before those that still wait. */
         LOOP_BOUND_TOTAL(COSEN_RING_CAPACITY);
-        for (uint32_t i = 0U; (i < span.count) && (i < COSEN_RING_CAPACITY); i++) {
+        for (uint32_t i = 0U; i < count; i++) {
             cosen_findings_af(chain->links.findings,
                               cosen_ring_back(&device->ring, device->waiting + i));
         }

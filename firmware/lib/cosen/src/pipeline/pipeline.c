@@ -12,25 +12,18 @@ void cosen_config_init(cosen_config_t *config)
     config->settings.therapy = 0U;
 }
 
-static bool has_lead_state(const cosen_config_t *config)
-{
-#ifdef COSEN_PIPELINE_EXTERNAL_LEAD
-    return config->lead != NULL;
-#else
-    (void)config;
-    return true;
-#endif
-}
-
 static bool lacks_a_part(const cosen_config_t *config)
 {
     const cosen_settings_t *settings = &config->settings;
     const bool monitors = (settings->detector == (uint8_t)COSEN_DETECTOR_MONITOR) &&
                           (settings->device.mode != (uint8_t)COSEN_MODE_HOURLY);
+    bool lacks = ((settings->therapy != 0U) && (config->therapy == NULL)) ||
+                 (!monitors && (config->detectors == NULL));
 
-    return ((settings->therapy != 0U) && (config->therapy == NULL)) ||
-           (!monitors && (config->detectors == NULL)) ||
-           ((config->ecg != NULL) && !has_lead_state(config));
+#ifdef COSEN_PIPELINE_EXTERNAL_LEAD
+    lacks = lacks || ((config->ecg != NULL) && (config->lead == NULL));
+#endif
+    return lacks;
 }
 
 static cosen_status_t check(const cosen_config_t *config)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from cosen.errors import InputError, TargetError
 from cosen.live import following
+from cosen.native import programs
 from cosen.report.device import describe_log
 from cosen.report.page import device_log
 from cosen.targets import BOARDS
@@ -212,3 +213,10 @@ def test_a_flood_of_alerts_is_cut_short_but_one_that_lasts_is_logged(power_up):
     alerts = board.device.log().alerts
     assert [alert["active"] for alert in alerts] == [True, False] * 4 + [True]
     assert alerts[-1]["time_ms"] == pytest.approx(FIRST_EDGE_MS + 50 * 5600 + 800, abs=100)
+
+
+@pytest.mark.parametrize("name", programs.PROGRAMS)
+def test_a_whole_programming_is_stored_and_outlasts_a_power_cut(power_up, name):
+    power_up("nucleo_g071rb").device.store({"program": name})
+    wanted = programs.read(name)
+    assert power_up("nucleo_g071rb").device.settings(*wanted) == wanted

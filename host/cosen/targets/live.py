@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from cosen._util.intervals import as_intervals
 from cosen.errors import InputError, TargetError
 from cosen.native import ffi
+from cosen.native.programs import expanded
 from cosen.native.settings import Setting, Settings, resolve
 from cosen.targets import logged_findings, logged_strips
 from cosen.targets.link import BATCH_BYTES, AnswerLost, LinkTarget, named
@@ -91,12 +92,12 @@ class LiveDevice:
     def check(self, settings: Settings) -> None:
         """Raises InputError if the device has no such setting, or a value is out of its range."""
         stored = self._stored()
-        for name, value in settings.items():
+        for name, value in expanded(settings).items():
             _find(stored, name)[0].number(value)
 
     def store(self, settings: Settings) -> None:
         """Change settings in flash, all or none. The device then starts a new session."""
-        stored = self._stored()
+        stored, settings = self._stored(), expanded(settings)
         wanted = {name: _find(stored, name)[0].number(value) for name, value in settings.items()}
         changes = [f"{name}={n}" for name, n in wanted.items() if n != stored[name][1]]
         if len(" ".join(changes)) > BATCH_BYTES:

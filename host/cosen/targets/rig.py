@@ -16,6 +16,7 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from cosen.errors import InputError, TargetError
+from cosen.native.programs import expanded
 from cosen.native.settings import Settings
 from cosen.targets.front_end import FrontEnd
 from cosen.targets.link import attach
@@ -124,7 +125,7 @@ class Rig:
         the first samples here. After an earlier session the chip is reset; its log stays.
         """
         self.device.check(settings or {})
-        wanted = self.defaults | dict(settings or {})
+        wanted = self.defaults | expanded(settings or {})
         if self._used:
             self.reset()
             self.device.store({"input": "pin"})

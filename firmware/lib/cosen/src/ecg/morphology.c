@@ -53,7 +53,7 @@ void cosen_morphology_init(cosen_labeller_t *labeller, cosen_shape_t *shape, uin
 
 /* Takes their mean from `count` slopes, and scales them so that the steepest is STEEPEST. Gives the
  * steepest before that, in eighths of a uV for each tick. */
-static uint32_t normalise(int16_t *slopes, uint32_t count)
+static uint32_t scale_slopes(int16_t *slopes, uint32_t count)
 {
     int32_t mean = 0;
     uint32_t steepest = 1U;
@@ -166,7 +166,7 @@ static void compare(cosen_shape_t *shape, const cosen_history_t *history, const 
 
     cosen_slopes_read(history, placing->middle_ms, SLOPES, slopes);
 
-    const uint32_t steepest = normalise(slopes, SLOPES);
+    const uint32_t steepest = scale_slopes(slopes, SLOPES);
 
     if (shape->trust != 0U) {
         beat->match_percent = (int8_t)correlate(&shape->own, slopes, &aligned);
@@ -213,7 +213,7 @@ static bool is_outdated(cosen_shape_t *shape, const cosen_sensed_t *beat)
 }
 
 /* True if the rhythm, and this beat of it, are slow enough to learn from. */
-static bool follow_rate(cosen_shape_t *shape, uint32_t interval_ms)
+static bool follow_rr(cosen_shape_t *shape, uint32_t interval_ms)
 {
     const int32_t rr_ms = (int32_t)min_u32(interval_ms, LONGEST_RR_MS);
     const bool slow = interval_ms >= shape->learning_ms;
@@ -230,7 +230,7 @@ static bool follow_rate(cosen_shape_t *shape, uint32_t interval_ms)
 bool cosen_reference_beat(cosen_shape_t *shape, const cosen_history_t *history,
                           const placing_t *placing, cosen_sensed_t *beat)
 {
-    const bool slow = follow_rate(shape, beat->interval_ms);
+    const bool slow = follow_rr(shape, beat->interval_ms);
     const bool teaches = slow && placing->normal && !beat->noisy;
     const bool matched = (shape->matched & 1U) != 0U;
     const bool resting =
@@ -274,7 +274,7 @@ void cosen_morphology_beat(cosen_labeller_t *labeller, cosen_shape_t *shape,
         for (uint32_t i = 0U; i < COSEN_SHAPE_TICKS; i++) {
             candidate.slope[i] = normal->slope[i];
         }
-        candidate.steepest = normalise(candidate.slope, COSEN_SHAPE_TICKS);
+        candidate.steepest = scale_slopes(candidate.slope, COSEN_SHAPE_TICKS);
         candidate.norm = norm_of(candidate.slope);
         cosen_reference_adopt(shape, &candidate);
     }

@@ -67,7 +67,7 @@ static uint32_t gap_times_1000(const cosen_sense_t *sense)
 
 /* Takes a sample of any kind: missing, the first or the first after a gap, steep, or out of range.
  */
-static OUT_OF_LINE void take_with_care(cosen_sense_t *sense, int32_t sample_uv)
+static OUT_OF_LINE void take_any(cosen_sense_t *sense, int32_t sample_uv)
 {
     const uint32_t fs_hz = sense->envelope.fs_hz;
     const uint16_t last_uv = sense->level_uv;
@@ -116,7 +116,7 @@ static uint32_t take(cosen_sense_t *sense, const int16_t *samples_uv, uint32_t c
         sense->level_uv = (uint16_t)((uint32_t)samples_uv[taken - 1U] + bias_uv);
     } else {
         CALL_BOUND_TOTAL(COSEN_SENSE_FRAME_SAMPLES);
-        take_with_care(sense, samples_uv[0]);
+        take_any(sense, samples_uv[0]);
         taken = 1U;
     }
     return taken;
@@ -140,7 +140,7 @@ static void record_frame(const cosen_envelope_t *envelope, uint32_t first, cosen
     history->ticks = first;
 }
 
-static bool end_frame(cosen_sense_t *sense, const cosen_bank_t *bank)
+static bool run_frame(cosen_sense_t *sense, const cosen_bank_t *bank)
 {
     CALL_BOUND_TOTAL(1);
     cosen_envelope_frame(&sense->envelope);
@@ -166,7 +166,7 @@ bool cosen_sense_next_matched(cosen_sense_t *sense, cosen_samples_t *block,
             if (history != NULL) {
                 record_frame(&sense->envelope, first, history);
             }
-            found = end_frame(sense, bank);
+            found = run_frame(sense, bank);
         }
     }
     block->next_uv = next_uv;
@@ -183,8 +183,8 @@ bool cosen_sense_sample(cosen_sense_t *sense, int16_t sample_uv)
 {
     const uint32_t first = framed_ticks(sense);
 
-    take_with_care(sense, sample_uv);
-    return (framed_ticks(sense) != first) ? end_frame(sense, NULL) : false;
+    take_any(sense, sample_uv);
+    return (framed_ticks(sense) != first) ? run_frame(sense, NULL) : false;
 }
 
 bool cosen_sense_finish_matched(cosen_sense_t *sense, const cosen_bank_t *bank)
@@ -199,7 +199,7 @@ bool cosen_sense_finish_matched(cosen_sense_t *sense, const cosen_bank_t *bank)
 
         cosen_resample_one(&sense->envelope, sense->level_uv);
         if (framed_ticks(sense) != first) {
-            found = end_frame(sense, bank);
+            found = run_frame(sense, bank);
             sense->tail_frames++;
         }
     }

@@ -16,7 +16,7 @@ NOTE = HOSTILE.replace("\x1b", "") + "</script>"
 
 @pytest.fixture(scope="module")
 def recording():
-    """AF from 48 s to 96 s after the first beat, and a fast run from 144 s."""
+    """AF from 48 s to 96 s after the first beat, and a fast supraventricular run from 144 s."""
     x = STEADY * 5 + IRREGULAR * 5 + STEADY * 5 + [360] * 20 + STEADY * 5
     return cosen.ecg.from_samples(lead(x), FS_HZ, "it's mine")
 
@@ -46,8 +46,9 @@ def test_each_kind_of_edit_reaches_the_totals(page, recording, tmp_path):
     page.find("#edit-list input").send_keys(NOTE)
     page.press("Next")
     page.press("Reject")
-    assert page.text("finding") == "Fast run (2 of 2): rejected"
-    assert page.find("#runs a").get_attribute("class") == "reject"
+    assert page.text("finding") == "Fast run (2 of 3): rejected"
+    links = [page.find(f"#runs a[data-title^={name}]") for name in ("Fast", "Supraventricular")]
+    assert [link.get_attribute("class") for link in links] == ["reject", ""]
     page.keys(Keys.PAGE_UP, Keys.PAGE_UP, "y")  # a finding that is out of view cannot be judged
     page.keys(Keys.HOME, ".", ".", ".", "v", ".", Keys.DELETE)
     page.drag(page.point("paper", 4400))

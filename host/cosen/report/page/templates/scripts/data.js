@@ -51,6 +51,14 @@ const lanes = await Promise.all(data.lanes.map(async lane => ({ ...lane, marks: 
 const findings = lanes
   .flatMap(({ finding, title, marks }) => (finding ? marks.map(([start, end]) => ({ kind: finding, title, start, end })) : []))
   .sort((a, b) => a.start - b.start);
+const findingStarts = findings.map(one => one.start);
+
+// The finding with just this extent, or null. Two kinds may share one, and then the title decides.
+function findingAt(start, length, title) {
+  const starting = findings.slice(firstFrom(findingStarts, start), firstFrom(findingStarts, start + 1));
+  const matching = starting.filter(one => one.end === start + length);
+  return matching.find(one => one.title === title) ?? matching[0] ?? null;
+}
 
 // One lead of the ECG. The page holds it in pieces, which are unpacked when they come into view.
 class Lead {

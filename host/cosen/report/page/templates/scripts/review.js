@@ -68,12 +68,10 @@ const review = {
 
   // The times in the report's lists are ticked or struck through as their findings are judged.
   showVerdicts() {
-    const judged = new Map();
-    for (const one of edits.list.some(edit => edit.kind === "finding") ? findings : []) {
-      const verdict = edits.verdictOn(one);
-      if (verdict) judged.set(addressOf(one.start, one.end - one.start), verdict);
+    for (const link of links) {
+      const finding = findingAt(...partsOf(link.hash), link.dataset.title);
+      link.className = (finding && edits.verdictOn(finding)) ?? "";
     }
-    for (const link of links) link.className = judged.get(link.hash) ?? "";
   },
 
   async open(input) {

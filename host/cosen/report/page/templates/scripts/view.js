@@ -110,8 +110,7 @@ const view = {
 
   // Selects what starts at `start`, and the finding that lies there if there is one.
   select(start, length, title) {
-    const matching = findings.filter(one => one.start === start && one.end === start + length);
-    this.finding = matching.find(one => one.title === title) ?? matching[0] ?? null;
+    this.finding = findingAt(start, length, title);
     [this.cursor, this.title, this.calipers] = [start, title || this.finding?.title || "", null];
   },
 

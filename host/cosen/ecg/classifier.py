@@ -54,7 +54,7 @@ class Model:
     def from_file(cls, path: Path) -> Model:
         """From a file that scripts/train.py wrote."""
         try:
-            stored = json.loads(path.read_text(encoding="utf-8"))
+            stored = json.loads(path.read_bytes())
             if stored["format"] != _WEIGHTS_FORMAT:
                 raise ValueError(f"its format is {stored['format']}, not {_WEIGHTS_FORMAT}")
             return cls(dict(stored["layers"]))

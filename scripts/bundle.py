@@ -15,6 +15,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 LIBRARY = ROOT / "firmware" / "lib" / "cosen"
 
+# A sketch cannot pass a flag to a library's compiler, so the header sets it.
+_FOR_ARDUINO = """#if defined(__AVR__) && !defined(COSEN_PIPELINE_EXTERNAL_LEAD)
+#define COSEN_PIPELINE_EXTERNAL_LEAD /* RAM is short: a pipeline holds no lead of its own */
+#endif
+"""
+
 
 def one_file(library: Path = LIBRARY) -> tuple[str, str]:
     """The text of cosen.h and of cosen.c."""
@@ -47,9 +53,9 @@ def _arduino_properties() -> str:
 def write(folder: Path) -> None:
     header, source = one_file()
     arduino = folder / "cosen"
-    for place in (folder, arduino / "src"):
+    for place, first in {folder: "", arduino / "src": _FOR_ARDUINO}.items():
         place.mkdir(parents=True, exist_ok=True)
-        (place / "cosen.h").write_text(header)
+        (place / "cosen.h").write_text(first + header)
         (place / "cosen.c").write_text(source)
     (arduino / "library.properties").write_text(_arduino_properties())
     shutil.copy(ROOT / "LICENSE", arduino)

@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 from cosen.cycles.bound import NoLimit, Program, between, conditions, limits, thumb, values
 from cosen.cycles.bound.limits import Limit
+from cosen.cycles.leads import Lead
 from cosen.cycles.meter import MOST, Meter
-from cosen.cycles.works import state_in_use
+from cosen.cycles.works import any_block, in_steps, state_in_use
 from cosen.ecg.beats import to_microvolts
 from cosen.errors import TargetError
+from cosen.native.pipeline import NO_SAMPLE
 from cosen.native.settings import resolve
 from cosen.targets.arm.image import RAM_START, bench_image
 from drawn_leads import eventful
@@ -104,7 +106,7 @@ def watched(program, start, step, allowed, inputs, overrides=None):
     """The bound of a step, what a run did, and the run's counts."""
     meter, in_use = Meter(program.image), ()
     if isinstance(start, dict):
-        meter.start_beat(resolve(start))
+        meter.start_runner(resolve(start), fs_hz=250 if step == "step_samples" else 0)
         in_use = state_in_use(resolve(start))
     else:
         meter.call(start)
@@ -119,6 +121,8 @@ def watched(program, start, step, allowed, inputs, overrides=None):
 
 
 LEAD_UV = to_microvolts(eventful(250)[7500:15_000]).astype(np.int64)
+# That lead with a step, a gap, and then a flat line.
+ROUGH_UV = np.r_[LEAD_UV, LEAD_UV[:500] + 40_000, [NO_SAMPLE] * 100, [0] * 1200]
 LATE_IN_THE_HOUR = {"hour_offset_ms": 3_500_000}
 RUNS = {
     "window": ("start_icd9", "step_slide", [USABLE], RNG.integers(100, 3001, 200)),
@@ -131,6 +135,7 @@ RUNS = {
     "trend": ("start_trend", "step_trend", [USABLE], np.full(345, 1800)),
     "beat": (LATE_IN_THE_HOUR, "step_beat", [ANY_INTERVAL], EVENTFUL),
     "sample": ("start_sense", "step_sense", [values.ANY], LEAD_UV),
+    "block": (LATE_IN_THE_HOUR, "step_samples", any_block(250), in_steps(Lead(ROUGH_UV, 250), 8)),
     "sixteen": ({"detector": "combined16"}, "step_beat", [ANY_INTERVAL], PATCHWORK[:70]),
 }
 

@@ -1,8 +1,8 @@
-/* Runs one job through the runner on an AVR, and prints each row in hexadecimal on the UART.
+/* Runs one job through the pipeline on an AVR, and prints each row in hexadecimal on the UART.
  *
  * The job is in flash, as 32-bit words unless it says otherwise: a value for each setting; a
- * sampling rate, or 0 for intervals; a count; and the 16-bit samples, or the intervals with the
- * noise flag in their top bit. */
+ * sampling rate, or 0 for intervals; a count; and the 16-bit samples, which get an offset here, or
+ * the intervals with the noise flag in their top bit. */
 #include <avr/interrupt.h>
 #include <avr/io.h>
 #include <avr/pgmspace.h>
@@ -12,12 +12,16 @@
 
 #define NOISY 0x80000000UL
 #define BLOCK_SAMPLES 50U
+#define OFFSET_UV 300000L
 
 extern const uint8_t job[] PROGMEM;
 
 static const uint8_t *unread = job;
-static cosen_runner_t runner;
-/* There is no room for both. */
+static cosen_pipeline_t pipeline;
+static cosen_recorder_t recorder;
+static cosen_slider_t holter12;
+static cosen_slider_t icd9;
+/* The models take half of an AVR's RAM, so there is no room for both. */
 static union {
     cosen_lead_t lead;
     cosen_trend_t trend;
@@ -66,43 +70,58 @@ static void run_intervals(uint32_t count)
 {
     while (count-- > 0U) {
         const uint32_t word = read_word();
+        const uint32_t interval_ms = word & ~NOISY;
+        const uint8_t noisy = (word & NOISY) != 0U;
 
-        cosen_runner_beat(&runner, word & ~NOISY, (word & NOISY) != 0U);
+        cosen_pipeline_intervals(&pipeline, &interval_ms, &noisy, 1U);
     }
-    cosen_runner_finish(&runner);
 }
 
 static void run_samples(uint32_t count)
 {
     while (count > 0U) {
         const uint8_t part = (uint8_t)((count < BLOCK_SAMPLES) ? count : BLOCK_SAMPLES);
-        int16_t samples_uv[BLOCK_SAMPLES];
+        static int32_t counts[BLOCK_SAMPLES];
 
-        read_job(samples_uv, part * sizeof(int16_t));
-        cosen_runner_samples(&runner, &state.lead, samples_uv, part);
+        for (uint8_t i = 0U; i < part; i++) {
+            int16_t sample_uv;
+
+            read_job(&sample_uv, sizeof(sample_uv));
+            counts[i] = (sample_uv == INT16_MIN) ? COSEN_NO_SAMPLE : (sample_uv + OFFSET_UV);
+        }
+        cosen_pipeline_samples(&pipeline, counts, part);
         count -= part;
     }
-    cosen_runner_finish_lead(&runner, &state.lead);
+}
+
+static cosen_status_t start(void)
+{
+    cosen_recorder_config_t output = {.sink = print_row, .holter12 = &holter12, .icd9 = &icd9};
+    cosen_config_t config;
+
+    cosen_settings_init(&config.settings);
+    for (uint32_t i = 0U; cosen_setting_at(i) != NULL; i++) {
+        (void)cosen_settings_set(&config.settings, cosen_setting_at(i), (int32_t)read_word());
+    }
+    cosen_config_from_settings(&config, &config.settings);
+
+    const uint16_t fs_hz = (uint16_t)read_word();
+
+    if (fs_hz == 0U) {
+        output.trend = &state.trend;
+    } else {
+        cosen_config_add_ecg(&config, fs_hz, 1000U);
+        config.lead = &state.lead;
+    }
+    return cosen_recorder_start(&recorder, &output, &pipeline, &config);
 }
 
 int main(void)
 {
-    cosen_settings_t settings;
-    cosen_sense_config_t sensing = cosen_sense_defaults;
-
     UCSR0B = _BV(TXEN0);
-    cosen_settings_init(&settings);
-    for (uint32_t i = 0U; cosen_setting_at(i) != NULL; i++) {
-        (void)cosen_settings_set(&settings, cosen_setting_at(i), (int32_t)read_word());
-    }
-    sensing.fs_hz = (uint16_t)read_word();
-    runner.trend_state = (sensing.fs_hz == 0U) ? &state.trend : NULL;
-    if (cosen_runner_start(&runner, &settings, print_row, NULL) != COSEN_OK) {
-        /* No rows come, and the comparison fails. */
-    } else if (sensing.fs_hz == 0U) {
-        run_intervals(read_word());
-    } else if (cosen_lead_init(&state.lead, &sensing) == COSEN_OK) {
-        run_samples(read_word());
+    if (start() == COSEN_OK) { /* if not, no rows come, and the comparison fails */
+        ((pipeline.config.ecg == NULL) ? run_intervals : run_samples)(read_word());
+        cosen_recorder_finish(&recorder, &pipeline);
     }
     cli(); /* simavr ends at a sleep that nothing can wake */
     sleep_enable();

@@ -8,8 +8,7 @@ import cosen
 import numpy as np
 import pytest
 from cosen.ecg.beats import to_microvolts
-from cosen.native import ffi, lib, pointer
-from cosen.native.settings import resolve, table, to_struct
+from cosen.native.settings import resolve, table
 from cosen.native.trace import make_trace
 from cosen.targets.arm.machine import setting_numbers
 from drawn_leads import eventful
@@ -17,7 +16,7 @@ from scenarios import FAST_AF, VT
 
 FLAGS = ["-std=c99", "-Wall", "-Wextra", "-Werror"]
 FLAGS += ["-Os", "-mcall-prologues", "-ffunction-sections", "-Wl,--gc-sections"]
-FLAGS += ["-DCOSEN_RUNNER_EXTERNAL_TREND"]
+FLAGS += ["-DCOSEN_PIPELINE_EXTERNAL_LEAD"]
 JOB = '.section .progmem.data,"a"\n.global job\njob: .incbin "job.bin"\n.balign 2\n'
 
 
@@ -91,27 +90,10 @@ def test_flutter(on_avr):
     compare_intervals(on_avr, mixed_rhythms(), {"flutter": 1, "therapy": 0})
 
 
-def host_rows(settings, fs_hz, samples_uv):
-    runner, lead, tables = (
-        ffi.new(f"{t}_t *") for t in ("cosen_runner", "cosen_lead", "batch_tables")
-    )
-    sensing = ffi.new("cosen_sense_config_t *", lib.cosen_sense_defaults)
-    sensing.fs_hz = fs_hz
-    assert lib.cosen_lead_init(lead, sensing) == lib.COSEN_OK
-    lib.cosen_runner_start(runner, to_struct(settings), lib.batch_tables_sink, tables)
-    lib.cosen_runner_samples(runner, lead, pointer(samples_uv), len(samples_uv))
-    lib.cosen_runner_finish_lead(runner, lead)
-    trace = make_trace(
-        {k: list(t.fields[0 : t.used]) for k, t in enumerate(tables.table) if t.used}
-    )
-    lib.batch_tables_free(tables)
-    return trace
-
-
 @pytest.mark.parametrize(("fs_hz", "gain"), [(150, 1), (128, -25)])
 def test_the_ecg_chain(on_avr, fs_hz, gain):
     """The second lead is upside down, and so large that it clips."""
     samples_uv, settings = to_microvolts(eventful(fs_hz, gain)), {"trace": 1}
-    host = host_rows(settings, fs_hz, samples_uv)
+    host = cosen.open_target().run_samples(samples_uv, fs_hz, settings)
     assert "shock" in {event.kind for event in cosen.icd.events(host)}
     assert_same(on_avr(settings, fs_hz, samples_uv), host)

@@ -22,8 +22,8 @@ def example(tmp_path):
 def test_with_cmake(example, tool):
     subprocess.run([tool("cmake"), "-B", "build"], cwd=example, check=True)
     subprocess.run([tool("cmake"), "--build", "build"], cwd=example, check=True)
-    x = [800 if beat < 60 else 400 + beat * beat * 37 % 601 for beat in range(96)]
-    percent = int(100 * cosen.analyze(x, "holter12").af_burden)
+    x = [800 if beat < 150 else 400 + beat * beat * 37 % 601 for beat in range(250)]
+    percent = int(100 * cosen.analyze(x).af_burden)
     assert 0 < percent < 100
     assert subprocess.call([example / "build" / "burden"]) == percent
 
@@ -34,8 +34,9 @@ def test_with_lib_deps(example, tool):
     subprocess.run(command, cwd=example, env=os.environ | OFFLINE, check=True)
     elf = example / ".pio/build/example/firmware.elf"
     symbols = subprocess.check_output([tool("arm-none-eabi-nm"), elf], text=True).split()
-    assert "cosen_device_beat" in symbols
-    assert "cosen_log_append" not in symbols  # what is not called is not linked
+    assert "cosen_pipeline_intervals" in symbols
+    # What is not added is not linked.
+    assert [s for s in symbols if s.startswith(("cosen_log_", "cosen_icd_s", "cosen_lead"))] == []
 
 
 def test_the_ecg_example_with_an_installed_library(example, tool):

@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "__fc_builtin.h"
+#include "cosen/sensed.h"
 
 #define ANY(least, most) Frama_C_unsigned_int_interval((least), (most))
 #define ANY_8 ((uint8_t)ANY(0U, UINT8_MAX))
@@ -15,5 +16,12 @@
 
 /* What is written here is read, so none of it may be uninitialised. */
 static volatile uint64_t heard;
+
+static inline void any_record(cosen_sensed_t *record)
+{
+    SCRAMBLE(*record);
+    record->noisy = EITHER;
+    record->may_hide_beats = EITHER;
+}
 
 #endif

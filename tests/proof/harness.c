@@ -95,7 +95,7 @@ static const cosen_icd_record_t *record;
 
 static void on_icd(void *context, const cosen_icd_event_t *e)
 {
-    //@ assert record->count <= COSEN_RING_CAPACITY; // which the runner's proof relies on
+    //@ assert record->count <= COSEN_RING_CAPACITY; // which the recorder's proof relies on
     heard = e->time_ms + e->beat + e->r_half_ms + e->sum_ms + e->a + e->b + e->stability_ms +
             e->recent_ms + e->baseline_ms + e->entropy_milli + e->prior_milli + e->kind +
             e->reason + e->zone + e->fast_count + e->shocks;

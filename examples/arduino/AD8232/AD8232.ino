@@ -22,11 +22,10 @@ volatile int16_t queue_uv[QUEUE_LENGTH];
 volatile uint8_t queued, taken;  // both count modulo 256
 volatile bool overrun;
 
-// Beats alone. With lead.h's checks of the waveform too, a Mega would have no room for its stack.
+// An AVR keeps constants in RAM, where the waveform's models would not fit. So the pipeline takes
+// the intervals that sensing finds. A 32-bit board can give it the samples: see examples/ecg.
 cosen_sense_t sense;
-cosen_monitor_t monitor;
-cosen_device_t device;
-cosen_device_config_t config;
+cosen_pipeline_t pipeline;
 
 ISR(TIMER1_COMPA_vect) {
   const int16_t sample_uv = analogRead(ECG_PIN) * COUNT_UV_Q4 / 16;
@@ -50,15 +49,15 @@ void start_sampling() {
 
 void setup() {
   cosen_sense_config_t sensing = cosen_sense_defaults;
+  cosen_config_t config;
 
   Serial.begin(115200);
   pinMode(LEAD_OFF_PLUS_PIN, INPUT);
   pinMode(LEAD_OFF_MINUS_PIN, INPUT);
   sensing.fs_hz = FS_HZ;
-  config = cosen_device_defaults;
-  config.icd = NULL;  // a monitor, with no therapy
+  cosen_config_init(&config);  // a monitor, with no therapy
   if (cosen_sense_init(&sense, &sensing) != COSEN_OK ||
-      cosen_device_init(&device, &config, cosen_monitor_init(&monitor), NULL) != COSEN_OK) {
+      cosen_pipeline_init(&pipeline, &config, NULL) != COSEN_OK) {
     Serial.println(F("a setting is out of range, or two contradict each other"));
     return;
   }
@@ -66,7 +65,7 @@ void setup() {
 }
 
 const __FlashStringHelper *rhythm() {
-  switch (device.label) {
+  switch (pipeline.device.label) {
     case COSEN_LABEL_AF: return F("AF");
     case COSEN_LABEL_NOT_AF: return F("not AF");
     case COSEN_LABEL_GAP: return F("no usable beats");
@@ -75,7 +74,7 @@ const __FlashStringHelper *rhythm() {
 }
 
 void show_beat() {
-  const cosen_tally_t day = cosen_burden_day(&device.burden);
+  const cosen_tally_t day = cosen_burden_day(&pipeline.device.burden);
 
   Serial.print(60000 / sense.beat.interval_ms);
   Serial.print(F(" bpm, "));
@@ -99,13 +98,11 @@ void loop() {
     taken++;
     // The first beat closes no interval.
     if (cosen_sense_sample(&sense, sample_uv) && sense.beat.interval_ms != 0) {
-      if (sense.beat.noisy) {
-        cosen_device_beat_noisy(&device, sense.beat.interval_ms);
-      } else {
-        cosen_device_beat(&device, sense.beat.interval_ms);
-      }
+      const uint8_t noisy = sense.beat.noisy;
+
+      cosen_pipeline_intervals(&pipeline, &sense.beat.interval_ms, &noisy, 1);
       show_beat();
     }
-    cosen_device_wait(&device, cosen_sense_silence_ms(&sense));
+    cosen_pipeline_wait(&pipeline, cosen_sense_silence_ms(&sense));
   }
 }

@@ -1,22 +1,25 @@
-/* Returns the AF burden, in percent, of 60 steady beats and 36 irregular ones. */
+/* Returns the AF burden, in percent, of 150 steady beats and 100 irregular ones. */
 #include <stddef.h>
 
 #include "cosen/cosen.h"
 
 int main(void)
 {
-    static cosen_blocks_t blocks;
-    static cosen_device_t device;
-    const cosen_detector_t detector = cosen_blocks_init(&blocks, &cosen_holter12);
+    static cosen_pipeline_t pipeline;
+    cosen_config_t config;
 
-    if (cosen_device_init(&device, &cosen_device_defaults, detector, NULL) != COSEN_OK) {
+    cosen_config_init(&config); /* an AF monitor that takes intervals */
+    if (cosen_pipeline_init(&pipeline, &config, NULL) != COSEN_OK) {
         return -1; /* a setting is out of range, or two contradict each other */
     }
-    for (uint32_t beat = 0; beat < 96; beat++) {
-        cosen_device_beat(&device, beat < 60 ? 800 : 400 + beat * beat * 37 % 601);
-    }
+    for (uint32_t beat = 0; beat < 250; beat++) {
+        const uint32_t interval_ms = beat < 150 ? 800 : 400 + beat * beat * 37 % 601;
 
-    const cosen_tally_t day = cosen_burden_day(&device.burden);
+        cosen_pipeline_intervals(&pipeline, &interval_ms, NULL, 1);
+    }
+    cosen_pipeline_finish(&pipeline);
+
+    const cosen_tally_t day = cosen_burden_day(&pipeline.device.burden);
 
     return (int)(100 * day.af_ms / day.analysed_ms);
 }

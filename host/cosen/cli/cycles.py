@@ -37,10 +37,17 @@ from cosen.targets.arm.own_image import OwnImage
 @click.option(
     "--part",
     type=(click.FloatRange(1e-3, 1e6),) * 4,
-    default=tuple(power.Part()),
+    default=power.Part()[:4],
     metavar="UA/MHZ UA US MAH",
     help="For that: the currents in running and asleep, the time to wake, and the battery.  "
-    "[default: an STM32U073 on a CR2032]",
+    "[default: round figures for a G071, on a CR2032]",
+)
+@click.option(
+    "--front-end-ua",
+    type=click.FloatRange(0, 1e6),
+    default=power.Part().front_end_ua,
+    show_default=True,
+    help="For that too: the amplifier's current. The default is an AD8232's.",
 )
 @click.option(
     "--compare",
@@ -64,7 +71,8 @@ def command(
     rounds: int,
     everything: bool,
     firmware: bool,
-    part: tuple[float, ...],
+    part: tuple[float, float, float, float],
+    front_end_ua: float,
     compare: Path | None,
     elf: Path | None,
     check: bool,
@@ -74,6 +82,7 @@ def command(
 ) -> int:
     """Count cycles, flash, RAM and stack on models of the Cortex-M0+ and M4.
 
+    A beat, a second and a block are the whole pipeline, with all that the settings turn on.
     With no INPUT, a synthetic recording is used. A second of ECG is counted on INPUT if that is an
     ECG, and else on one that is drawn to beat as it does.
     """
@@ -92,7 +101,7 @@ def command(
             clock_hz=1e6 * mhz,
             rounds=rounds,
             everything=everything,
-            part=power.Part(*part) if firmware else None,
+            part=power.Part(*part, front_end_ua) if firmware else None,
             announce=announce,
             own_build=OwnImage(elf) if elf else None,
         )

@@ -3,14 +3,13 @@
 import subprocess
 import tempfile
 from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from cosen.cycles.timing import register_count
-from cosen.errors import TargetError, require
-from cosen.targets.arm.image import RUNTIME, Image, Piece
+from cosen.cycles import stack
+from cosen.errors import TargetError
+from cosen.targets.arm.image import Image, Piece
 from cosen.targets.firmware import find_program, project
 
 _CORE = ("entropy", "slider", "ring", "burden", "icd", "icd_config")
@@ -19,13 +18,13 @@ SETS = {
     # name: (modules whose every function is linked, modules whose state is held)
     "core": (_CORE, _CORE_STATE),
     "monitor": ((*_CORE, "monitor"), (*_CORE_STATE, "monitor")),
-    "device": (("device", "monitor"), ("device", "monitor")),
+    "device": (("device", "device_therapy", "monitor"), ("device", "monitor")),
     "sense": (("sense",), ("sense",)),
     "checks": (("waveform",), ("waveform", "history")),
     "lead": (("lead",), ("lead",)),
 }
 _CPU = {"m0plus": "cortex-m0plus", "m4": "cortex-m4"}
-_LISTENERS = "result_rows"  # the device calls it back, but a listener's stack is its owner's affair
+_PACING = ("atp_bursts", "backup_ms", "post_shock_ms")
 
 
 def footprint(image: Image) -> dict[str, Any]:
@@ -40,42 +39,71 @@ def footprint(image: Image) -> dict[str, Any]:
         variables = sum(p.size for p in pieces.get(module, ()) if p.kind in ("data", "bss"))
         return image.sizes.get(f"state_of_{module}", 0) + variables
 
-    def stack(module: str) -> int:
-        return max(depths.get(piece, 0) for piece in pieces[module])
+    def of_set(modules: tuple[str, ...], held: tuple[str, ...]) -> dict[str, int]:
+        flash, linked = _link_modules(image, modules)
+        deepest = max(stack.depths(image, linked).values())
+        return {"flash": flash, "ram": sum(map(state, held)), "stack": deepest}
 
     return {
         "modules": {
             module: {
                 "flash": sum(piece.size for piece in pieces[module] if piece.kind != "bss"),
                 "ram": state(module),
-                "stack": stack(module),
+                "stack": max(depths.get(piece, 0) for piece in pieces[module]),
             }
             for module in sorted(pieces)
         },
-        "sets": {
-            name: {
-                "flash": _linked_size(image, [p for module in linked for p in pieces[module]]),
-                "ram": sum(map(state, held)),
-                "stack": max(
-                    d for p, d in stack_depths(image, linked).items() if p.module in linked
-                ),
-            }
-            for name, (linked, held) in SETS.items()
-        },
+        "sets": {name: of_set(*parts) for name, parts in SETS.items()},
     }
 
 
-def _linked_size(image: Image, roots: list[Piece]) -> int:
-    """Link the roots with all that they need, the compiler's helpers too, and nothing else."""
+def of_pipeline(image: Image, settings: Mapping[str, Any], takes_ecg: bool) -> dict[str, Any]:
+    """The same for a program whose pipeline has just the parts that these settings turn on.
+
+    Without an ECG, its RAM is that of a build with COSEN_PIPELINE_EXTERNAL_LEAD.
+    """
+    treats, recorded = settings["therapy"], settings["trend"] or settings["trace"]
+    wanted = {
+        "config_init pipeline_init pipeline_finish": True,
+        "config_add_ecg pipeline_samples": takes_ecg,
+        "pipeline_intervals pipeline_wait": not takes_ecg,
+        "config_add_therapy": treats,
+        "config_add_pacing": takes_ecg and treats and any(settings[name] for name in _PACING),
+        "config_add_detectors": settings["detector"] != "monitor",
+        "recorder_start recorder_finish": recorded,
+    }
+    roots = {f"cosen_{name}" for names, used in wanted.items() if used for name in names.split()}
+    flash, linked = _link(image, roots)
+    held = {
+        "pipeline": 1,
+        "lead": 0 if takes_ecg else -1,
+        "recorder": bool(recorded),
+        "trend": settings["trend"],
+        "slider": 2 * settings["trace"],
+    }
+    return {
+        "flash": flash,
+        "ram": sum(count * image.sizes[f"state_of_{name}"] for name, count in held.items()),
+        "stack": max(stack.depths(image, linked).values()),
+        "modules": sorted({piece.module for piece in linked}),
+    }
+
+
+def _link(image: Image, roots: Iterable[str]) -> tuple[int, list[Piece]]:
+    """Link the roots with all that they need, the compiler's helpers too, and nothing else.
+
+    Gives the size, and the library's pieces that were kept.
+    """
     objects = sorted({str(piece.source) for piece in image.pieces if piece.in_library})
     with tempfile.TemporaryDirectory() as folder:
-        linked = Path(folder, "set.elf")
+        path = Path(folder, "set.elf")
         done = subprocess.run(
             [
                 find_program("arm-none-eabi-gcc", "gcc-arm-none-eabi"),
                 *("-mthumb", f"-mcpu={_CPU[image.core]}", "-nostartfiles", "--specs=nano.specs"),
-                *("-Wl,--gc-sections,-e,0", "-o", str(linked), *objects),
-                *(f"-Wl,-u,{root.name}" for root in roots if root.name.startswith("cosen_")),
+                *("-Wl,--gc-sections,-e,0,-S", "-o", str(path), *objects),
+                *("-Xlinker", f"-Map={path.with_suffix('.map')}"),
+                *(f"-Wl,--require-defined={root}" for root in roots),
             ],
             cwd=project(),
             capture_output=True,
@@ -84,61 +112,23 @@ def _linked_size(image: Image, roots: list[Piece]) -> int:
         )
         if done.returncode:
             raise TargetError(f"the linker failed: {done.stderr.strip().splitlines()[0]}")
-        with linked.open("rb") as file:
-            elf = require("elftools.elf.elffile", extra="cycles").ELFFile(file)
-            sections = [elf.get_section_by_name(name) for name in (".text", ".rodata", ".data")]
-            return sum(section["sh_size"] for section in sections if section is not None)
+        linked = Image(path, image.core)
+    sections = [linked.elf.get_section_by_name(name) for name in (".text", ".rodata", ".data")]
+    kept = {(piece.source, piece.name) for piece in linked.pieces}
+    return (
+        sum(section["sh_size"] for section in sections if section is not None),
+        [p for p in image.pieces if p.in_library and (p.source, p.name) in kept],
+    )
 
 
 def stack_depths(image: Image, detectors: tuple[str, ...] | None = None) -> dict[Piece, int]:
     """The most stack that each function of the library can use, with all that it calls.
 
-    The device's calls through pointers may reach any function whose address is taken in one of
-    the modules `detectors`; by default, in any module.
+    With `detectors`, it is for a program that links only what those modules need.
     """
-    frames, calls = _frames(image), defaultdict[Piece, set[Piece]](set)
-    indirect = {
-        piece
-        for piece in _addresses_taken(image)
-        if piece.module != _LISTENERS and (detectors is None or piece.module in detectors)
-    }
-    for instruction in image.instructions:
-        name, piece = instruction.insn_name(), image.piece_at(instruction.address)
-        if name in ("b", "bl"):
-            calls[piece].add(image.piece_at(instruction.operands[0].imm))
-        elif name in ("bx", "blx") and instruction.op_str != "lr" and piece.module == "device":
-            calls[piece] |= indirect
-
-    def depth(piece: Piece, path: frozenset[Piece]) -> int:
-        path |= {piece}
-        return frames[piece] + max((depth(p, path) for p in calls[piece] - path), default=0)
-
-    return {p: depth(p, frozenset()) for p in image.pieces if p.in_library and p.kind == "text"}
+    return stack.depths(image, _link_modules(image, detectors)[1] if detectors else None)
 
 
-def _frames(image: Image) -> dict[Piece, int]:
-    """From the compiler's unwinding tables; for hand-written helpers, all that they push."""
-    frames, pushed = defaultdict[Piece, int](int), defaultdict[Piece, int](int)
-    for entry in image.elf.get_dwarf_info().CFI_entries():
-        if "initial_location" in getattr(entry, "header", ()):
-            piece = image.piece_at(entry["initial_location"])
-            offsets = [row["cfa"].offset or 0 for row in entry.get_decoded().table]
-            frames[piece] = max(frames[piece], *offsets)
-    for instruction in image.instructions:
-        if (piece := image.piece_at(instruction.address)).module == RUNTIME:
-            if instruction.insn_name() == "push":
-                pushed[piece] += 4 * register_count(instruction)
-            elif instruction.insn_name() == "sub" and instruction.op_str.startswith("sp, "):
-                pushed[piece] += instruction.operands[-1].imm
-            frames[piece] = max(frames[piece], pushed[piece])
-    return frames
-
-
-def _addresses_taken(image: Image) -> set[Piece]:
-    library = [piece for piece in image.pieces if piece.in_library and piece.kind != "bss"]
-    words: set[int] = set()
-    for piece in library:
-        start = piece.start & ~3
-        size = (piece.start + piece.size - start) & ~3
-        words.update(np.frombuffer(image.read(start, size), "<u4").tolist())
-    return {piece for piece in library if piece.kind == "text" and piece.start | 1 in words}
+def _link_modules(image: Image, modules: Collection[str]) -> tuple[int, list[Piece]]:
+    offered = {piece.name for piece in image.pieces if piece.in_library and piece.module in modules}
+    return _link(image, offered & image.exported)

@@ -4,14 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cosen.cycles.leads import Lead
+from cosen.cycles.leads import Lead, at_rate
+from cosen.native.pipeline import NO_SAMPLE
 from cosen.targets.front_end import SAMPLE_HZ, FrontEnd
 from cosen.targets.rig import Rig
 
 BOARD = "nucleo_g071rb"
 ESTIMATE = (
-    "an estimate for the processor alone, if it stops between wake-ups: this firmware only "
-    "sleeps, and an amplifier, the ADC and the battery's own losses may each draw more"
+    "an estimate from assumed currents, not a measurement: put in your own with --part and "
+    "--front-end-ua"
 )
 _SETTLING_S, _COUNTED_S = 10, 30
 _INTERRUPT_CYCLES = 30  # entry and return, which are no instructions
@@ -19,19 +20,24 @@ _HOURS_A_YEAR = 8766
 
 
 class Part(NamedTuple):
-    """The defaults are a CR2032 cell, and the typical figures on the first page of ST's datasheet
-    for the STM32U073, a Cortex-M0+ that is made for batteries. Its sleep is Stop 2 with the RTC."""
+    """The defaults are a CR2032 cell, an AD8232, and round figures for a G071 as this firmware
+    uses it. It cannot stop, since the timer and the ADC need their clock: it is in low-power sleep
+    with the 16 MHz oscillator on."""
 
-    run_ua_per_mhz: float = 52
-    sleep_ua: float = 0.825
-    wake_us: float = 4
+    run_ua_per_mhz: float = 100
+    sleep_ua: float = 300
+    wake_us: float = 20
     battery_mah: float = 225
+    front_end_ua: float = 170
 
 
 def count(lead: Lead) -> dict[str, float]:
     """Instructions and wake-ups a second, drivers included, with this lead on the ADC."""
-    times_s = np.arange((_SETTLING_S + _COUNTED_S + 1) * SAMPLE_HZ) / SAMPLE_HZ
-    samples_mv = lead.samples_uv[(times_s * lead.fs_hz).astype(int) % len(lead.samples_uv)] / 1000
+    counts = np.resize(
+        at_rate(lead, SAMPLE_HZ).samples_uv, (_SETTLING_S + _COUNTED_S + 1) * SAMPLE_HZ
+    )
+    samples_mv = np.where(counts == NO_SAMPLE, np.nan, counts / 1000)
+    samples_mv -= np.nanmedian(samples_mv)  # as the amplifier's own high-pass filter would
     with Rig(BOARD) as rig:
         front_end = FrontEnd(int(rig.defaults["gain"]), int(rig.defaults["offset_mv"]))
         rig.begin({"input": "ecg", "gain": front_end.fit(samples_mv)}, samples_mv)
@@ -50,17 +56,18 @@ def estimate(
     """The mean current and the battery's life. Waking draws as much as running.
 
     >>> estimate({"instructions": 1e6, "wake_ups": 0}, 2, 16e6, Part(50, 1, 4, 876.6))["current_ua"]
-    101.0
+    271.0
     """
     waking_cycles = _INTERRUPT_CYCLES + part.wake_us * clock_hz / 1e6
     cycles = counts["instructions"] * cycles_per_instruction + counts["wake_ups"] * waking_cycles
-    current_ua = part.sleep_ua + part.run_ua_per_mhz * cycles / 1e6
+    current_ua = part.front_end_ua + part.sleep_ua + part.run_ua_per_mhz * cycles / 1e6
     return {
         "board": BOARD,
         **counts,
         "cycles": round(cycles),
         "part": part._asdict(),
         "current_ua": round(current_ua, 2),
-        "battery_years": round(1000 * part.battery_mah / current_ua / _HOURS_A_YEAR, 2),
+        "battery_years": round(1000 * part.battery_mah / current_ua / _HOURS_A_YEAR, 3),
+        "battery_days": round(1000 * part.battery_mah / current_ua / 24, 1),
         "caveat": ESTIMATE,
     }

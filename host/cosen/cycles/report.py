@@ -10,9 +10,9 @@ from cosen._util.intervals import as_intervals
 from cosen.analysis import DETECTORS
 from cosen.cycles import leads, power
 from cosen.cycles.bound import ASSUMPTIONS, Program
-from cosen.cycles.footprint import footprint
+from cosen.cycles.footprint import footprint, of_pipeline
 from cosen.cycles.meter import INSTRUCTIONS, LEAST, MOST, Meter
-from cosen.cycles.works import Bench, Sample
+from cosen.cycles.works import Bench, Sample, block_length
 from cosen.errors import InputError
 from cosen.io import Recording
 from cosen.methods.windows import c_profile
@@ -45,7 +45,10 @@ def _works(
     works["beat"] = partial(Bench.beat, settings=settings)
     works["sense"] = Bench.sense
     works["second"] = partial(Bench.second, settings=settings, lead=lead)
-    works["second_vf"] = partial(Bench.second, settings=settings, lead=leads.fibrillation())
+    hard = {name: leads.at_rate(each, lead.fs_hz) for name, each in leads.hard_cases().items()}
+    for name, each in hard.items():
+        works[f"second_{name}"] = partial(Bench.second, settings=settings, lead=each)
+    works["block"] = partial(Bench.block, settings=settings, lead=lead, others=hard.values())
     if everything:
         for name in DETECTORS:
             other = resolve({**settings, "detector": name, "mode": "every"})
@@ -88,16 +91,18 @@ def measure(
         "format_version": FORMAT_VERSION,
         "name": recording.name,
         "intervals": len(x),
-        "ecg": {"drawn": own is None, "fs_hz": lead.fs_hz},
+        "ecg": {"drawn": own is None, "fs_hz": lead.fs_hz, "block": block_length(lead.fs_hz)},
         "model": MODEL,
         "settings": resolved,
         "search_rounds": rounds,
         "clock_hz": clock_hz,
         "duty_cycle": {},
+        "classifier": {},
         "memory": {},
         "bound_assumes": ASSUMPTIONS,
         "unbounded": [],
     }
+    works = _works(resolved, lead, everything)
     if own_build:
         own_build.check_countable()
         report["elf"] = {"sha256": own_build.sha256, "core": own_build.core}
@@ -113,17 +118,24 @@ def measure(
             Program(image) if core == "m0plus" and not own_build else None,
         )
         report["compiler"], report[core] = image.compiler, {}
-        for name, work in _works(resolved, lead, everything).items():
+        for name, work in works.items():
             if own_build and "textbook" in name:  # it is not the library's
                 continue
             announce(f"{core}: {name}")
             report[core][name] = _summary(sample := work(bench), core)
+            if name.startswith("second") and not own_build:
+                ran = sample.stages["classifier"].recorded[:, INSTRUCTIONS] > 0
+                report["classifier"][name] = round(float(ran.mean()), 4)
             if name == "beat":
                 cycles = int(sample.recorded[:, MOST].sum())
                 report["duty_cycle"][core] = cycles / (clock_hz * int(x.sum()) / 1000)
         report["unbounded"] += dict.fromkeys(bench.unbounded)
         if not own_build:
-            report["memory"][core] = footprint(image)
+            report["memory"][core] = memory = footprint(image)
+            memory["pipeline"] = {
+                "ecg": of_pipeline(image, resolved, takes_ecg=True),
+                "intervals": of_pipeline(image, resolved, takes_ecg=False),
+            }
     if part is not None:
         announce("the firmware in Renode")
         second = report["m0plus"]["second"]

@@ -7,6 +7,7 @@ from typing import Any
 from cosen._util.formatting.columns import aligned
 from cosen.cycles.bound import ASSUMPTIONS
 from cosen.cycles.report import Report
+from cosen.targets.arm.image import SOURCE_OF
 
 Table = list[list[str]]  # the first row is the heading
 
@@ -24,8 +25,13 @@ _TITLES = {
     "sense": "ECG sensing, a sample",
     "second": "a second of ECG",
     "second_vf": "a second of drawn VF",
+    "second_noise": "a second of drawn noise",
+    "second_recorded_vf": "a second of recorded VF",
+    "second_recorded_noise": "a second of recorded noise",
+    "block": "a block of 32 ms",
     "trend": "trend, a beat",
 }
+_GROUPS = {"pipeline": "this pipeline, from {}", "sets": "{} set", "modules": "{}"}
 
 
 def _title(work: str) -> str:
@@ -60,7 +66,11 @@ def _cycles(report: Report) -> Table:
     for work, summary in (report.get("m0plus") or report["m4"]).items():
         table.append(row(_title(work), work))
         if work in ("beat", "second"):
-            table += [row(f"- {name}", f"{work}.stages.{name}") for name in summary["stages"]]
+            table += [
+                row(f"- {SOURCE_OF.get(name, name)}", f"{work}.stages.{name}")
+                for name, stage in summary["stages"].items()
+                if stage["instructions"] or work == "beat"
+            ]
     filled = [i for i in range(len(table[0])) if any(row[i].strip("-") for row in table[1:])]
     return [[row[i] for i in filled] for row in table]
 
@@ -74,15 +84,15 @@ def _memory(report: Report) -> Table:
         ["Bytes", *(f"{core} {column}" for core in cores.values() for column in columns.values())],
         *(
             [
-                f"{name} set" if group == "sets" else name,
+                _GROUPS[group].format(SOURCE_OF.get(name, name)),
                 *(
                     _figure(report, f"memory.{c}.{group}.{name}.{k}")
                     for c in cores
                     for k in columns
                 ),
             ]
-            for group, names in report["memory"]["m0plus"].items()
-            for name in names
+            for group in _GROUPS
+            for name in report["memory"]["m0plus"].get(group, ())
         ),
     ]
 
@@ -97,14 +107,20 @@ def _budgets(report: Report) -> Table:
     ]
 
 
+def _classifier(shares: dict[str, float]) -> str:
+    each = ", ".join(f"{share:.0%} for {_title(work)}" for work, share in shares.items())
+    return f"The share of seconds in which the rhythm classifier ran: {each}."
+
+
 def _firmware(found: dict[str, Any]) -> str:
     part = found["part"]
     return (
         f"The whole {found['board']} firmware, in Renode (an emulator): "
         f"{found['instructions']:,.0f} instructions and {found['wake_ups']:.0f} wake-ups a second, "
         f"or about {found['cycles']:,} cycles.\n"
-        f"At {part['run_ua_per_mhz']:g} uA/MHz and {part['sleep_ua']:g} uA asleep that is "
-        f"{found['current_ua']:.1f} uA, or {found['battery_years']:.1f} years on "
+        f"At {part['run_ua_per_mhz']:g} uA/MHz, {part['sleep_ua']:g} uA asleep and "
+        f"{part['front_end_ua']:g} uA in the front end, that is {found['current_ua']:.0f} uA, or "
+        f"{found['battery_days']:,.0f} days on "
         f"{part['battery_mah']:g} mAh.\nThis is {found['caveat']}."
     )
 
@@ -144,6 +160,7 @@ def render(report: Report, name: str, *, markdown: bool = False) -> str:
             first,
             f"Duty cycle at {report['clock_hz'] / 1e6:g} MHz: "
             f"{', '.join(shares[core].format(100 * share) for core, share in duty.items())}.",
+            *([_classifier(report["classifier"])] if report.get("classifier") else []),
             *([_firmware(report["firmware"])] if "firmware" in report else []),
             *rest,
         ]

@@ -1,6 +1,6 @@
 """The pieces of work that are counted, and how each is fed from a recording."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -17,7 +17,8 @@ from cosen.native import lib
 from cosen.native.settings import table
 
 _TEXTBOOK_WINDOWS = 500  # spread evenly over the recording; each costs as much as 200 of ours
-_CALL_SAMPLES = 8
+# Stages of a second that are listed even if they never ran, since saved reports have their keys.
+_ALWAYS_LISTED = ("classifier", "network", "vf_measures", "vf_score", "waveform")
 _ANY_WORD = between(0, 2**32 - 1)
 _ANY_INTERVAL = between(1, 65535)  # as in the search; a longer gap adds a step for each hour
 
@@ -32,10 +33,21 @@ def state_in_use(settings: Mapping[str, Any]) -> list[str]:
     return ["entropy_af"] if settings["detector"].startswith("entropy") else ["rhythm"]
 
 
+def block_length(fs_hz: int) -> int:
+    """The most samples that fit in a frame of 32 ms, which is how the firmware gives them."""
+    return int(lib.COSEN_FRAME_TICKS * fs_hz // lib.COSEN_TICK_HZ)
+
+
+def any_block(fs_hz: int) -> list[Value]:
+    """The input of step_samples, for the bound."""
+    length = block_length(fs_hz)
+    return [between(length, length)] * 2 + [_ANY_WORD] * length
+
+
 def in_steps(lead: leads.Lead, length: int) -> Series:
     """The input of step_samples: a row for each `length` samples."""
     rows = lead.samples_uv[: len(lead.samples_uv) // length * length].reshape(-1, length)
-    return np.c_[np.tile([length, _CALL_SAMPLES], (len(rows), 1)), rows]
+    return np.c_[np.tile([length, block_length(lead.fs_hz)], (len(rows), 1)), rows]
 
 
 @dataclass(frozen=True)
@@ -129,7 +141,24 @@ class Bench:
         self.meter.start_runner(settings, fs_hz=lead.fs_hz)
         counts = self.meter.count("step_samples", in_steps(lead, lead.fs_hz))
         stages = {name: Sample(rows.astype(np.int64)) for name, rows in counts.by_module.items()}
+        idle = Sample(np.zeros((len(counts.total), 3), np.int64))
+        stages = dict.fromkeys(_ALWAYS_LISTED, idle) | stages
         return Sample(counts.total, stages=dict(sorted(stages.items())))
+
+    def block(
+        self, settings: Mapping[str, Any], lead: leads.Lead, others: Iterable[leads.Lead] = ()
+    ) -> Sample:
+        """Each block of a lead. The worst block of the `others` stands for a search."""
+
+        def cost(each: leads.Lead) -> Series:
+            self.meter.start_runner(settings, fs_hz=lead.fs_hz)
+            return self.meter.count("step_samples", in_steps(each, block_length(lead.fs_hz))).total
+
+        worst = [search.costliest(cost(other)) for other in others]
+        self.meter.start_runner(settings, fs_hz=lead.fs_hz)
+        bound = self.bound_from_here("step_samples", any_block(lead.fs_hz), state_in_use(settings))
+        found = search.costliest(np.array(worst)) if worst else None
+        return Sample(cost(lead), found, bound=bound.cycles if bound else None)
 
     def bound_from_here(
         self, step: str, inputs: list[Value], in_use: Sequence[str] = ()

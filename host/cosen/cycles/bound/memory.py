@@ -18,6 +18,7 @@ Written = dict[int, tuple[int, Value]]
 """What one path has stored: by address, the size and the value."""
 
 _FEW_TARGETS = 8  # a pointer that is chosen from so few may point at anything
+_NEAR_NULL = 64  # the vector table lies there
 
 
 class Memory:
@@ -53,8 +54,9 @@ class Memory:
 
     def load(self, written: Written, address: Value, size: int) -> Value:
         """Only the lowest `size` bytes of the result count."""
-        at = address[0]
-        if address[2]:
+        low, at, step, _ = address
+        # Of NULL and one other pointer, correct C reads only through the other.
+        if step and not (at - low == step and 0 <= low < _NEAR_NULL):
             return ANY
         entry = written.get(at)
         if entry and entry[0] > size:

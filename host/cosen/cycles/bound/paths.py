@@ -239,9 +239,10 @@ class _Pass:
         place, limit = self._program.limit_of(loop)
         limit = self._overrides.get(place, limit)
         rounds = 0
+        changing: set[int] | None = None
         while True:
             from_head = waiting.keys() & loop.starts == {loop.head}
-            before = waiting[loop.head].cycles[:] if from_head else None
+            before = waiting[loop.head].copy() if from_head and limit and limit.in_all else None
             self._run(loop.body, waiting, module)
             if loop.head not in waiting:
                 break
@@ -250,8 +251,14 @@ class _Pass:
                 break
             if not limit and rounds == MOST_COUNTED_ROUNDS:
                 raise NoLimit(f"the loop at {place} has no limit: put LOOP_BOUND(N); above it")
-            if limit and limit.in_all and before:
-                self._pay_later(place, limit, waiting[loop.head], before)
+            if limit and before:
+                self._pay_later(place, limit, waiting[loop.head], before.cycles)
+                # Every round is paid for as the dearest, so one that stands for all is enough.
+                if waiting.keys() & loop.starts == {loop.head} and rounds:
+                    changing, settled = waiting[loop.head].widen(before, changing)
+                    if settled:
+                        del waiting[loop.head]
+                        break
             rounds += 1
         if limit and limit.in_all:
             rounds = limit.most

@@ -38,14 +38,30 @@ class State:
         self.written = common(self.written, other.written)
         self.cycles = list(map(max, self.cycles, other.cycles))
 
+    def widen(self, before: "State", changing: set[int] | None) -> tuple[set[int], bool]:
+        """Forgets all that a round of a loop has changed since `before`.
+
+        `changing` is the registers that were forgotten before that round, or None if it was not
+        widened. Gives those that are forgotten now, and whether no further round can differ.
+        """
+        changed = {n for n, held in enumerate(self.registers) if held != before.registers[n]}
+        kept = {at: each for at, each in before.written.items() if self.written.get(at) == each}
+        settled = changing is not None and changed <= changing and kept == before.written
+        changed |= changing or set()
+        for register in changed:
+            self.registers[register] = v.named(ANY)
+        self.flags, self.written = Flags(), kept
+        return changed, settled
+
     def knowing(self, facts: list[tuple[Value, Value]]) -> "State":
         """Narrows each named value to what is known of it, wherever it or its kin are held."""
         for value, known in facts:
             for register, held in enumerate(self.registers):
                 if held[3] and v.are_kin(held, value):
                     self.registers[register] = v.narrowed_with(held, value, known)
+            low, high = v.kin_of(value)
             for at, (size, held) in self.written.items():
-                if held[3] and v.are_kin(held, value):
+                if low < held[3] < high:
                     self.written[at] = size, v.narrowed_with(held, value, known)
         return self
 

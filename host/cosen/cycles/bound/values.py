@@ -40,6 +40,11 @@ def named(x: Value) -> Value:
     return (x[0], x[1], x[2], next(_names)) if x[2] and not x[3] else x
 
 
+def kin_of(x: Value) -> tuple[int, int]:
+    """The names of a named value's kin lie between these."""
+    return x[3] - _KIN, x[3] + _KIN
+
+
 def are_kin(x: Value, y: Value) -> bool:
     return -_KIN < x[3] - y[3] < _KIN and x[3] != 0
 

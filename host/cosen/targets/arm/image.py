@@ -25,7 +25,14 @@ _REPORTED_AS = {
     "side_by_side": "series",
     "short_recording": "brief",
     "flash_log": "log",
+    "templates": "families",
+    "morphology": "shape",
+    "matched_filter": "usual",
+    "resample": "ticks",
+    "sense_noise": "weigh",
 }
+SOURCE_OF = {key: source for source, key in _REPORTED_AS.items()}
+"""The source file's name for each of those keys."""
 
 _INPUT_SECTION = re.compile(
     r"^ \.(text|rodata|data|bss)(?:\.(\S+))?\s+0x([0-9a-f]+) +0x([0-9a-f]+) (.+)$", re.M
@@ -71,6 +78,7 @@ class Image:
         )
         self._symbols = list(self.elf.get_section_by_name(".symtab").iter_symbols())
         self.addresses: dict[str, int] = {s.name: s["st_value"] for s in self._symbols}
+        self.exported = {s.name for s in self._symbols if s["st_info"]["bind"] == "STB_GLOBAL"}
         self.sizes: dict[str, int] = {s.name: s["st_size"] for s in self._symbols}
         self.segments: list[tuple[int, bytes]] = [
             (segment["p_vaddr"], segment.data())

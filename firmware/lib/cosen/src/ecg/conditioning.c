@@ -17,9 +17,11 @@
 #define LIMIT_Q12 (32767 * ONE_UV_Q12)
 #define PULL_SAMPLES 256 /* the time constant of the pull */
 
+/* No difference that is followed comes to more, even with the rounding of the gain. */
+#define MOST_CHANGE_Q12 ((((MOST_JUMP_NV / 1000U) * 9U) / 8U) * (uint32_t)ONE_UV_Q12)
+
 STATIC_ASSERT(a_frame_cannot_overflow_the_level,
-              (((MOST_JUMP_NV / 1000U) * COSEN_SENSE_FRAME_SAMPLES * 9U) / 8U) <
-                  ((uint32_t)(INT32_MAX - LIMIT_Q12) / (uint32_t)ONE_UV_Q12));
+              MOST_CHANGE_Q12 < ((uint32_t)(INT32_MAX - LIMIT_Q12) / COSEN_SENSE_FRAME_SAMPLES));
 
 static bool has_rails(const cosen_front_end_t *front_end)
 {
@@ -57,7 +59,7 @@ void cosen_conditioner_init(cosen_conditioner_t *conditioner, const cosen_front_
     conditioner->calm_low_q12 = 0;
     conditioner->least_jump = LEAST_JUMP_NV / nv;
     conditioner->most_jump = MOST_JUMP_NV / nv;
-    conditioner->scale_q12 = (int32_t)scale_q12;
+    conditioner->scale_q12 = scale_q12;
     conditioner->lowest_count = (rails ? front_end->low_rail : COSEN_NO_SAMPLE) + 1;
     conditioner->highest_count = rails ? (front_end->high_rail - 1) : INT32_MAX;
     conditioner->brief = (uint8_t)((BRIEF_MS * (uint32_t)front_end->fs_hz) / 1000U);
@@ -88,9 +90,16 @@ static bool is_jump(const cosen_conditioner_t *conditioner, uint32_t size)
            ((size > conditioner->most_jump) || (size > (JUMP_FOLD * conditioner->steepest)));
 }
 
+/* So many counts as a change of level. The limit never binds, but it lets a prover see that the
+ * level cannot overflow, whatever the gain. */
+static int32_t to_level_q12(const cosen_conditioner_t *conditioner, uint32_t counts)
+{
+    return (int32_t)min_u32(counts * conditioner->scale_q12, MOST_CHANGE_Q12);
+}
+
 static void follow(cosen_conditioner_t *conditioner, int32_t count, uint32_t size)
 {
-    const int32_t change_q12 = (int32_t)size * conditioner->scale_q12;
+    const int32_t change_q12 = to_level_q12(conditioner, size);
 
     conditioner->level_q12 +=
         ((count > conditioner->last_count) ? change_q12 : -change_q12) - conditioner->pull_q12;
@@ -135,7 +144,10 @@ static void take_missing(cosen_conditioner_t *conditioner)
 /* The level for the count that lies so far into the calm range. */
 static int32_t calm_level_q12(const cosen_conditioner_t *conditioner, uint32_t above)
 {
-    return conditioner->calm_low_q12 + ((int32_t)above * conditioner->scale_q12);
+    const uint32_t level_q12 =
+        (uint32_t)conditioner->calm_low_q12 + (above * conditioner->scale_q12);
+
+    return (int32_t)level_q12;
 }
 
 /* The whole rule, for samples of any kind. */
@@ -146,7 +158,8 @@ static OUT_OF_LINE void take_with_care(cosen_conditioner_t *conditioner, const i
         const uint32_t last_count = conditioner->calm_low + conditioner->calm_last;
 
         conditioner->last_count = (int32_t)last_count;
-        conditioner->level_q12 = calm_level_q12(conditioner, conditioner->calm_last);
+        conditioner->level_q12 =
+            within(calm_level_q12(conditioner, conditioner->calm_last), FREE_Q12);
         conditioner->calm_span = 0U;
     }
     LOOP_BOUND_TOTAL(COSEN_SENSE_FRAME_SAMPLES);
@@ -196,17 +209,14 @@ void cosen_conditioner_run(cosen_conditioner_t *conditioner, const int32_t *coun
 /* Finds the counts that lie between the rails and would leave the level free. */
 static void find_calm_range(cosen_conditioner_t *conditioner, int32_t level_q12)
 {
-    const int32_t scale_q12 = conditioner->scale_q12;
-    const int32_t free_counts = (FREE_Q12 - ((level_q12 < 0) ? -level_q12 : level_q12)) / scale_q12;
-    const uint32_t below =
-        min_u32((uint32_t)free_counts, distance(conditioner, conditioner->lowest_count));
-    const uint32_t above =
-        min_u32((uint32_t)free_counts, distance(conditioner, conditioner->highest_count));
+    const uint32_t free_counts = ((uint32_t)FREE_Q12 - abs_i32(level_q12)) / conditioner->scale_q12;
+    const uint32_t below = min_u32(free_counts, distance(conditioner, conditioner->lowest_count));
+    const uint32_t above = min_u32(free_counts, distance(conditioner, conditioner->highest_count));
 
     conditioner->calm_low = (uint32_t)conditioner->last_count - below;
     conditioner->calm_last = below;
     conditioner->calm_span = below + above + 1U;
-    conditioner->calm_low_q12 = level_q12 - ((int32_t)below * scale_q12);
+    conditioner->calm_low_q12 = level_q12 - to_level_q12(conditioner, below);
 }
 
 void cosen_conditioner_recentre(cosen_conditioner_t *conditioner)

@@ -115,7 +115,6 @@ static uint32_t take(cosen_sense_t *sense, const int16_t *samples_uv, uint32_t c
             (taken > 1U) ? (uint16_t)((uint32_t)samples_uv[taken - 2U] + bias_uv) : sense->level_uv;
         sense->level_uv = (uint16_t)((uint32_t)samples_uv[taken - 1U] + bias_uv);
     } else {
-        CALL_BOUND_TOTAL(COSEN_SENSE_FRAME_SAMPLES);
         take_any(sense, samples_uv[0]);
         taken = 1U;
     }
@@ -155,7 +154,7 @@ bool cosen_sense_next_matched(cosen_sense_t *sense, cosen_samples_t *block,
     uint32_t count = block->count;
     bool found = false;
 
-    LOOP_BOUND(COSEN_SENSE_FRAME_SAMPLES);
+    LOOP_BOUND_TOTAL(COSEN_SENSE_FRAME_SAMPLES);
     while (!found && (count > 0U)) {
         const uint32_t first = framed_ticks(sense);
         const uint32_t taken = take(sense, next_uv, count);

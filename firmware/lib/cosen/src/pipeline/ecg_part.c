@@ -43,16 +43,15 @@ static OUT_OF_LINE bool passes_pacer(cosen_pipeline_t *pipeline, const cosen_sen
 static inline void take_block(cosen_pipeline_t *pipeline, const int32_t *counts, uint32_t count)
 {
     cosen_counts_t block = {counts, count};
-    const cosen_sensed_t *record;
+    const cosen_sensed_t *record = cosen_lead_record(pipeline->config.lead, &block);
 
     LOOP_BOUND(2); /* A frame ends with at most a beat and a report. */
-    do {
-        record = cosen_lead_record(pipeline->config.lead, &block);
-        if ((record != NULL) &&
-            ((pipeline->config.pacing == NULL) || passes_pacer(pipeline, record))) {
+    while (record != NULL) {
+        if ((pipeline->config.pacing == NULL) || passes_pacer(pipeline, record)) {
             cosen_chain_record(&pipeline->chain, record);
         }
-    } while (record != NULL);
+        record = cosen_lead_record(pipeline->config.lead, &block);
+    }
 }
 
 /* One by one, since a pulse that is ordered at one sample may blank a later one. */

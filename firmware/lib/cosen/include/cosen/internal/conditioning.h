@@ -23,7 +23,7 @@ typedef struct {
     uint32_t steepest;    /* the largest recent difference between samples, in counts; it fades */
     uint32_t least_jump;  /* a difference up to this many counts is never a jump */
     uint32_t most_jump;   /* and one above this many always is */
-    int32_t scale_q12;    /* microvolts in a count */
+    uint32_t scale_q12;   /* microvolts in a count */
     int32_t lowest_count; /* the counts between the rails */
     int32_t highest_count;
     /* The calm range: counts that are at no rail and would need no pull. It is empty after a sample

@@ -45,6 +45,7 @@ typedef struct {
     uint8_t frame_length; /* those that complete this frame of 32 ms */
     uint8_t frame_spill;  /* how far the last of them reaches into the next, in 125ths */
     uint8_t quiet_frames; /* since the last record */
+    bool frames_vary;     /* in length, as they do unless the rate is a multiple of 125 Hz */
     uint16_t fs_hz;
     uint32_t frame_start_ms;
     cosen_conditioner_t conditioner;

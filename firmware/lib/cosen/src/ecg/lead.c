@@ -15,7 +15,7 @@
 #define STILL_UV                                                                                   \
     400U /* from the lowest to the highest; P waves and ordinary wander stay below it */
 
-static void begin_frame(cosen_lead_t *lead)
+static OUT_OF_LINE void choose_frame_length(cosen_lead_t *lead)
 {
     const uint32_t needed = (COSEN_FRAME_TICKS * (uint32_t)lead->fs_hz) - lead->frame_spill;
     uint32_t length = lead->frame_length;
@@ -25,7 +25,6 @@ static void begin_frame(cosen_lead_t *lead)
     length -= (((length - 1U) * COSEN_TICK_HZ) >= needed) ? 1U : 0U;
     lead->frame_length = (uint8_t)length;
     lead->frame_spill = (uint8_t)((length * COSEN_TICK_HZ) - needed);
-    lead->gathered = 0U;
 }
 
 cosen_status_t cosen_lead_start(cosen_lead_t *lead, const cosen_front_end_t *front_end,
@@ -59,14 +58,16 @@ cosen_status_t cosen_lead_start(cosen_lead_t *lead, const cosen_front_end_t *fro
         lead->frame_length = (uint8_t)((COSEN_FRAME_TICKS * (uint32_t)lead->fs_hz) / COSEN_TICK_HZ);
         lead->frame_spill = 0U;
         lead->frame_start_ms = 0U;
-        begin_frame(lead);
+        lead->gathered = 0U;
+        choose_frame_length(lead);
+        lead->frames_vary = lead->frame_spill != 0U;
         cosen_conditioner_init(&lead->conditioner, front_end);
     }
     return status;
 }
 
 /* Fills in the record of the beat that sensing has just reported. */
-static void describe(cosen_lead_t *lead)
+static OUT_OF_LINE void describe(cosen_lead_t *lead)
 {
     cosen_sensed_t *beat = &lead->beat;
 
@@ -97,7 +98,7 @@ static bool is_still(const cosen_history_t *history)
     return (high_uv - low_uv) <= STILL_UV;
 }
 
-static void prepare_report(cosen_lead_t *lead, bool off)
+static OUT_OF_LINE void prepare_report(cosen_lead_t *lead, bool off)
 {
     cosen_report_t report = COSEN_REPORT_ACTIVE;
 
@@ -118,7 +119,7 @@ static void prepare_report(cosen_lead_t *lead, bool off)
 }
 
 /* Gives sensing the samples that were gathered. True if they bring a beat. */
-static bool sense_gathered(cosen_lead_t *lead)
+static inline bool sense_gathered(cosen_lead_t *lead)
 {
     cosen_samples_t frame = {lead->frame_uv, lead->gathered};
 
@@ -146,8 +147,13 @@ static OUT_OF_LINE bool end_frame(cosen_lead_t *lead)
     cosen_evidence_frame(&lead->evidence, lead->model, &lead->history);
     cosen_conditioner_end_frame(&lead->conditioner);
     lead->frame_start_ms += FRAME_MS;
-    begin_frame(lead);
-    lead->quiet_frames = (uint8_t)min_u32(lead->quiet_frames + 1U, REPORT_FRAMES);
+    lead->gathered = 0U;
+    if (lead->frames_vary) {
+        choose_frame_length(lead);
+    }
+    if (lead->quiet_frames < REPORT_FRAMES) {
+        lead->quiet_frames++;
+    }
     if (off != (lead->report.report == (uint8_t)COSEN_REPORT_LEAD_OFF)) {
         lead->conditioner.interrupted = true;
         prepare_report(lead, off);

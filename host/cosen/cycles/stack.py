@@ -61,10 +61,15 @@ def depths(image: Image, linked: Collection[Piece] | None = None) -> dict[Piece,
 def _calls(image: Image) -> tuple[dict[Piece, list[Piece]], set[Piece]]:
     """What each function calls by name, and the functions that call through a pointer."""
     direct, pointing = defaultdict[Piece, list[Piece]](list), set()
-    for instruction in image.instructions:
+    popped = 0, ""
+    for at, instruction in enumerate(image.instructions):
         name, piece = instruction.insn_name(), image.piece_at(instruction.address)
         if name in ("b", "bl"):
             direct[piece].append(image.piece_at(instruction.operands[0].imm))
+        elif name == "pop":
+            popped = at, instruction.op_str
+        elif name == "bx" and at - popped[0] <= 2 and popped[1] == f"{{{instruction.op_str}}}":
+            pass  # a return from a function that had arguments on the stack
         elif name in ("bx", "blx") and instruction.op_str != "lr":
             pointing.add(piece)
     return direct, pointing

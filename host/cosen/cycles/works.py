@@ -149,25 +149,30 @@ class Bench:
         self, settings: Mapping[str, Any], lead: leads.Lead, others: Iterable[leads.Lead] = ()
     ) -> Sample:
         """Each block of a lead. The worst block of the `others` stands for a search."""
-
-        def cost(each: leads.Lead) -> Series:
+        costs, later = [], []
+        for each in (lead, *others):
             self.meter.start_runner(settings, fs_hz=lead.fs_hz)
-            return self.meter.count("step_samples", in_steps(each, block_length(lead.fs_hz))).total
-
-        worst = [search.costliest(cost(other)) for other in others]
+            blocks = in_steps(each, block_length(lead.fs_hz))
+            costs.append(self.meter.count("step_samples", blocks).total)
+            later.append(self.meter.save())
         self.meter.start_runner(settings, fs_hz=lead.fs_hz)
-        bound = self.bound_from_here("step_samples", any_block(lead.fs_hz), state_in_use(settings))
-        found = search.costliest(np.array(worst)) if worst else None
-        return Sample(cost(lead), found, bound=bound.cycles if bound else None)
+        inputs, in_use = any_block(lead.fs_hz), state_in_use(settings)
+        bound = self.bound_from_here("step_samples", inputs, in_use, later)
+        found = search.costliest(np.vstack(costs[1:])) if costs[1:] else None
+        return Sample(costs[0], found, bound=bound.cycles if bound else None)
 
     def bound_from_here(
-        self, step: str, inputs: list[Value], in_use: Sequence[str] = ()
+        self,
+        step: str,
+        inputs: list[Value],
+        in_use: Sequence[str] = (),
+        later: Iterable[bytes] = (),
     ) -> Bound | None:
         """The bound on a step that has just been started, with any of these inputs."""
         if self.program is None:
             return None
         try:
-            return self.program.bound(step, self.meter.save(), inputs, in_use)
+            return self.program.bound(step, self.meter.save(), inputs, in_use, later=later)
         except NoLimit as error:
             self.unbounded.append(str(error))
             return None

@@ -48,6 +48,20 @@ class Memory:
         yield
         self._arrays -= added
 
+    def loosen_to(self, later: bytes) -> None:
+        """Stops taking for fixed what differs in `later`, which is all of RAM after some steps.
+
+        Stores would show the same, but only a layer of the code in each pass.
+        """
+        pointers = {piece.start for piece in self._image.pieces}
+        for at in [at for at in self.fixed if later[at - RAM_START] != self._ram[at - RAM_START]]:
+            offset = (at & ~3) - RAM_START
+            word = int.from_bytes(later[offset : offset + 4], "little")
+            if word & ~1 in pointers:  # it may take just two values
+                self._loosen(at & ~3, 4, values.exactly(word))
+            elif at in self.fixed:
+                self._loosen(at, 1, ANY)
+
     def scalars_in(self, written: Written, span: Span) -> Written:
         """The part of `written` that lies in `span` and in no array."""
         return {at: each for at, each in written.items() if at in span and at not in self._arrays}

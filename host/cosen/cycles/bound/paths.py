@@ -6,7 +6,7 @@ round until no path stays in it, or to the limit that its source states.
 """
 
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -110,6 +110,7 @@ class Program:
         inputs: Sequence[Value],
         in_use: Sequence[str] = (),
         overrides: Mapping[str, Limit | None] | None = None,
+        later: Iterable[bytes] = (),
     ) -> Bound:
         """The most cycles of a function of firmware/bench, after any number of calls to it.
 
@@ -119,8 +120,11 @@ class Program:
             inputs: What each word of its input may be.
             in_use: The members of unions that hold state.
             overrides: Limits to take in place of the stated ones, by the loop's place.
+            later: All of RAM after some runs. These only save time.
         """
         memory = Memory(self.image, ram, *self.debug.variables(in_use), inputs)
+        for each in later:
+            memory.loosen_to(each)
         while True:  # until a pass finds no more bytes that can change
             known = memory.losses
             bound = _Pass(self, memory, overrides or {}).run(self.image.addresses[step] & ~1)

@@ -60,7 +60,8 @@ def footprint(image: Image) -> dict[str, Any]:
 def of_pipeline(image: Image, settings: Mapping[str, Any], takes_ecg: bool) -> dict[str, Any]:
     """The same for a program whose pipeline has just the parts that these settings turn on.
 
-    Without an ECG, its RAM is that of a build with COSEN_PIPELINE_EXTERNAL_LEAD.
+    `modules` names those that have code in it. Without an ECG, its RAM is that of a build with
+    COSEN_PIPELINE_EXTERNAL_LEAD.
     """
     treats, recorded = settings["therapy"], settings["trend"] or settings["trace"]
     wanted = {
@@ -85,7 +86,7 @@ def of_pipeline(image: Image, settings: Mapping[str, Any], takes_ecg: bool) -> d
         "flash": flash,
         "ram": sum(count * image.sizes[f"state_of_{name}"] for name, count in held.items()),
         "stack": max(stack.depths(image, linked).values()),
-        "modules": sorted({piece.module for piece in linked}),
+        "modules": sorted({piece.module for piece in linked if piece.kind == "text"}),
     }
 
 

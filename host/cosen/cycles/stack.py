@@ -13,7 +13,7 @@ from cosen.targets.arm.image import RUNTIME, Image, Piece
 _DETECTORS = ("rhythm", "monitor", "blocks", "sixteen", "entropy_af")
 _RECORDER = ("recorder", "result_rows", "finding_rows")
 # For each module that calls through pointers, the modules that take the addresses which it may
-# call. A caller's own listener, sink or flash driver is left out: its stack is its owner's affair.
+# call. A caller's own listener, sink, discriminator or flash driver is left out.
 _POINTERS_FROM: dict[str, tuple[str, ...]] = {
     "pipeline": ("ecg_part", "pacing_part", "detectors_part"),
     "ecg_part": ("pacing_part",),
@@ -26,7 +26,9 @@ _POINTERS_FROM: dict[str, tuple[str, ...]] = {
     "rhythm": ("monitor", "ecg_opinion"),
     "series": ("monitor",),
     "monitor_series": ("monitor",),
-    **dict.fromkeys(("pacing_part", "log", "runner", "trace", "trace_rows", "sensed_rows"), ()),
+    **dict.fromkeys(
+        ("guards", "pacing_part", "log", "runner", "trace", "trace_rows", "sensed_rows"), ()
+    ),
     **dict.fromkeys(_RECORDER, ()),
 }
 

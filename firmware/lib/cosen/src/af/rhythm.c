@@ -1,6 +1,7 @@
 /* Passes on the monitor's verdicts a block at a time, each after its second opinions. */
 #include "cosen/rhythm.h"
 
+#include "../math/compile_time.h"
 #include "rhythm_parts.h"
 
 /* Labels the oldest `count` waiting intervals. */
@@ -23,6 +24,7 @@ static cosen_span_t review(cosen_rhythm_t *rhythm, const cosen_ring_t *ring, boo
     int32_t score = first;
 
     if (rhythm->reviews) {
+        CALL_BOUND_TOTAL(10); /* each block of a run that ends, and the beat's own */
         score = rhythm->ecg_calls->judge(&rhythm->ecg, first, rhythm->waiting, run_ended);
     }
     if (rhythm->counts_flutter) {
@@ -72,8 +74,10 @@ static cosen_span_t rhythm_drain(void *state, const cosen_ring_t *ring)
         span = review(rhythm, ring, true);
     } else if (rhythm->reviews && (rhythm->waiting >= COSEN_RHYTHM_SHORTEST_RUN)) {
         /* The run is too short for the monitor to have an opinion. */
-        span = give(rhythm, rhythm->waiting,
-                    rhythm->ecg_calls->judge(&rhythm->ecg, 0, rhythm->waiting, true));
+        CALL_BOUND_TOTAL(1);
+        const int32_t score = rhythm->ecg_calls->judge(&rhythm->ecg, 0, rhythm->waiting, true);
+
+        span = give(rhythm, rhythm->waiting, score);
     } else {
         rhythm->waiting = 0U;
     }

@@ -21,6 +21,7 @@ static inline void any_record(cosen_sensed_t *record)
 {
     SCRAMBLE(*record);
     record->noisy = EITHER;
+    record->confirmed = EITHER;
     record->may_hide_beats = EITHER;
 }
 

@@ -144,9 +144,13 @@ static void run_device(cosen_detector_t detector, const cosen_icd_config_t *icd)
             cosen_device_finish(&device);
             break;
         case 6U: {
-            const cosen_sensed_t beat = {.interval_ms = ANY_32, .noisy = EITHER, .evidence = ANY_8};
+            cosen_sensed_t record;
 
-            cosen_device_sensed(&device, &beat);
+            any_record(&record);
+            cosen_device_sensed(&device, &record);
+            if (device.therapy != NULL) {
+                device.therapy->report(&device.icd, &device.ring, ANY_32, &record);
+            }
             break;
         }
         default:
@@ -208,8 +212,7 @@ void prove_findings(void)
 
     SCRAMBLE(config);
     SCRAMBLE(history);
-    SCRAMBLE(beat);
-    beat.noisy = EITHER;
+    any_record(&beat);
     cosen_silence_init(&silence);
     cosen_findings_init(&findings, &config, ANY_32, &listener);
     for (;;) {
@@ -223,6 +226,7 @@ void prove_findings(void)
             break;
         case 2U:
             cosen_findings_wait(&findings, ANY_32);
+            cosen_findings_vf(&findings, ANY_32, ANY_32);
             break;
         default:
             cosen_findings_finish(&findings);

@@ -26,6 +26,8 @@ uint32_t cosen_findings_marks(const cosen_sensed_t *beat);
 /*@ assigns \nothing; */
 void cosen_findings_af(cosen_findings_t *findings, uint16_t interval_ms);
 /*@ assigns \nothing; */
+void cosen_findings_vf(cosen_findings_t *findings, uint32_t since_beat_ms, uint32_t lasted_ms);
+/*@ assigns \nothing; */
 void cosen_findings_wait(cosen_findings_t *findings, uint32_t since_beat_ms);
 /*@ assigns \nothing; */
 void cosen_findings_skip(cosen_findings_t *findings, uint32_t since_beat_ms);
@@ -36,7 +38,14 @@ void cosen_findings_finish(cosen_findings_t *findings);
 /* clang-format on */
 
 const cosen_sense_config_t cosen_sense_defaults = {.fs_hz = 0U};
-const cosen_icd_calls_t cosen_icd_calls = {.check = NULL};
+
+static void hear_report(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t since_beat_ms,
+                        const cosen_sensed_t *report)
+{
+    heard = report->vf_s;
+}
+
+const cosen_icd_calls_t cosen_icd_calls = {.report = hear_report};
 
 static cosen_pipeline_t pipeline;
 
@@ -58,6 +67,7 @@ void cosen_device_start(cosen_device_t *device, const cosen_device_config_t *con
     SCRAMBLE(*device);
     device->config = config;
     device->listener = listener;
+    device->therapy = EITHER ? therapy : NULL;
     device->ring.next = (uint8_t)ANY(0U, COSEN_RING_CAPACITY - 1U);
 }
 

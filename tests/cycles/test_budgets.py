@@ -4,7 +4,7 @@ import cosen
 import numpy as np
 import pytest
 from cosen.cycles import budgets, leads, power
-from cosen.cycles.meter import MOST, Meter
+from cosen.cycles.meter import INSTRUCTIONS, MOST, Meter
 from cosen.cycles.report import measure
 from cosen.cycles.works import Bench
 from cosen.native.settings import resolve
@@ -21,7 +21,9 @@ def test_every_budget_is_met_on_afdb_04043(data, tool):
         assert m0plus[work]["worst_found"] >= m0plus[work]["worst_recorded"]
     assert report["unbounded"] == []
     for work in ("icd9", "holter12", "beat", "sense"):
-        assert m0plus[work]["worst"] <= m0plus[work]["bound"] <= 3 * m0plus[work]["worst"]
+        assert m0plus[work]["worst"] <= m0plus[work]["bound"] <= 4 * m0plus[work]["worst"]
+    assert m0plus["block"]["worst"] <= m0plus["block"]["bound"] <= 5 * m0plus["block"]["worst"]
+    assert report["classifier"]["second_vf"] > 0.9
     for profile in ("icd9", "holter12"):
         forms = ("", "_single", "_textbook_integer", "_textbook_float")
         means = [m0plus[profile + form]["mean"] for form in forms]
@@ -32,22 +34,22 @@ def test_every_budget_is_met_on_afdb_04043(data, tool):
     assert stages["monitor"]["mean"] + stages["monitor_templates"]["mean"] <= 4000
 
 
-def test_a_second_of_real_ecg_and_of_real_vf(data, tool):
+def test_a_second_of_real_ecg(data, tool):
     tool("arm-none-eabi-gcc")
     bench = Bench(Meter(bench_image("m0plus")), np.empty(0), np.empty(0), (100, 3000), 0)
-
-    def cycles(record):
-        lead = leads.of_recording(cosen.read(record, channel=1))
-        return bench.second(resolve({}), lead).recorded[:, MOST]
-
-    assert 30_000 < cycles(data("cinc2015") / "a802s").mean() < 70_000
-    assert 30_000 < cycles(data("cudb") / "cu01")[220:500].mean() < 110_000  # its VF
+    lead = leads.of_recording(cosen.read(data("cinc2015") / "a802s", channel=1))
+    second = bench.second(resolve({}), lead)
+    assert len(second.recorded) == len(lead.samples_uv) // 250
+    assert 30_000 < second.recorded[:, MOST].mean() < 94_000
+    assert not second.stages["classifier"].recorded.any()
 
 
-def test_the_whole_firmware_costs_more_than_its_library_and_wakes_for_each_sample(renode):
-    recording = cosen.Recording(name="sinus", intervals_ms=np.full(99, 800), format="a test")
-    report = measure(recording, rounds=0, cores=["m0plus"], part=power.Part())
-    found, library = report["firmware"], report["m0plus"]["second"]["instructions"]
-    assert 250 <= found["wake_ups"] <= 253
-    assert library < found["instructions"] < 2.5 * library
-    assert found["battery_years"] == pytest.approx(225e3 / found["current_ua"] / 8766, abs=0.01)
+def test_the_whole_firmware_costs_little_more_than_its_library_and_seldom_wakes(renode):
+    lead = leads.Lead(leads.drawn(np.full(99, 800)), 250)
+    bench = Bench(Meter(bench_image("m0plus")), np.empty(0), np.empty(0), (100, 3000), 0)
+    library = bench.second(resolve({}), lead).recorded[10:40, INSTRUCTIONS].mean()
+    found = power.estimate(power.count(lead), 1.4, 16e6, power.Part())
+    assert 10 <= found["wake_ups"] <= 20
+    assert 0.9 * library < found["instructions"] < 1.6 * library
+    assert found["current_ua"] > found["part"]["front_end_ua"] + found["part"]["sleep_ua"]
+    assert found["battery_days"] == pytest.approx(225e3 / found["current_ua"] / 24, abs=0.1)

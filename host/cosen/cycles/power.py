@@ -26,7 +26,7 @@ class Part(NamedTuple):
 
     run_ua_per_mhz: float = 100
     sleep_ua: float = 300
-    wake_us: float = 20
+    wake_us: float = 5
     battery_mah: float = 225
     front_end_ua: float = 170
 

@@ -19,7 +19,7 @@ _POINTERS_FROM: dict[str, tuple[str, ...]] = {
     "ecg_part": ("pacing_part",),
     "chain": ("pacing_part", *_RECORDER),
     "chain_alerts": _RECORDER,
-    "chain_records": _RECORDER,
+    "chain_records": ("device_therapy", *_RECORDER),
     "device": ("chain", "device_therapy", *_DETECTORS),
     "icd": ("chain",),
     "findings": ("chain", *_RECORDER),

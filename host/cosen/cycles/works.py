@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from cosen.cycles import leads, search
 from cosen.cycles.bound import Bound, NoLimit, Program, Value, between
@@ -137,13 +138,20 @@ class Bench:
         return Sample(recorded, found, bound=bound)
 
     def second(self, settings: Mapping[str, Any], lead: leads.Lead) -> Sample:
-        """Each second of a lead, through the whole pipeline."""
+        """Each second of a lead through the whole pipeline, as the blocks that begin in it."""
+        length = block_length(lead.fs_hz)
         self.meter.start_runner(settings, fs_hz=lead.fs_hz)
-        counts = self.meter.count("step_samples", in_steps(lead, lead.fs_hz))
-        stages = {name: Sample(rows.astype(np.int64)) for name, rows in counts.by_module.items()}
-        idle = Sample(np.zeros((len(counts.total), 3), np.int64))
-        stages = dict.fromkeys(_ALWAYS_LISTED, idle) | stages
-        return Sample(counts.total, stages=dict(sorted(stages.items())))
+        counts = self.meter.count("step_samples", blocks := in_steps(lead, length))
+        firsts = -(-np.arange(0, len(blocks) * length + 1, lead.fs_hz) // length)
+
+        def by_second(rows: NDArray[np.integer]) -> Sample:
+            so_far = np.pad(rows.cumsum(axis=0, dtype=np.int64), ((1, 0), (0, 0)))
+            return Sample(np.diff(so_far[firsts], axis=0))
+
+        idle = np.zeros((len(blocks), 3), np.uint32)
+        modules = dict.fromkeys(_ALWAYS_LISTED, idle) | counts.by_module
+        stages = {name: by_second(rows) for name, rows in sorted(modules.items())}
+        return Sample(by_second(counts.total).recorded, stages=stages)
 
     def block(
         self, settings: Mapping[str, Any], lead: leads.Lead, others: Iterable[leads.Lead] = ()

@@ -2,6 +2,7 @@
 #ifndef ANY_H
 #define ANY_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 #include "__fc_builtin.h"

@@ -175,7 +175,11 @@ void prove_device(void)
     cosen_icd_config_t icd;
 
     SCRAMBLE(icd);
-    run_device(detector, EITHER ? &icd : NULL);
+    if (EITHER) {
+        run_device(detector, &icd);
+    } else {
+        run_device(detector, NULL);
+    }
 }
 
 /* Likewise a detector gets any calls on any ring, so it is safe in every device. */

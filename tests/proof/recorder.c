@@ -80,6 +80,7 @@ void prove_recorder(void)
     SCRAMBLE(event);
     SCRAMBLE(finding);
     SCRAMBLE(alert);
+    event.between_beats = EITHER;
     alert.active = EITHER;
     any_record(&beat);
     pipeline.chain.links.settings = &pipeline.config.settings;

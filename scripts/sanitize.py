@@ -61,6 +61,7 @@ TESTS = {
         "ecg/test_sensing_faults.py",
         "ecg/test_waveform_checks.py",
         "ecg/test_pauses.py",
+        "ecg/test_rough_leads.py",
         "ecg/test_beat_labels.py",
         "pipeline",
     ),

@@ -216,7 +216,13 @@ def test_each_setting_has_its_range(name):
 
 
 @pytest.mark.parametrize(
-    "changes", [{"vf_ms": 321}, {"ceiling_ms": 321}, {"detect_count": 41}, {"redetect_count": 17}]
+    "changes",
+    [
+        *[{"vf_ms": 321}, {"ceiling_ms": 321}, {"detect_count": 41}, {"redetect_count": 17}],
+        *[{"slow_vt_ms": 400, "slow_vt_count": count} for count in (5, 41)],
+        {"slow_vt_ms": 400, "vt_therapy": lib.COSEN_THERAPY_MONITOR},
+        {"vt_therapy": lib.COSEN_THERAPY_MONITOR, "vf_count": 41},
+    ],
 )
 def test_contradictions_are_refused_and_leave_the_icd_as_it_was(changes):
     bench = Bench().play(steady(300, 31))

@@ -131,7 +131,8 @@ def test_slow_rhythms_are_estimated_every_fourth_beat():
 
 
 @pytest.mark.parametrize(
-    ("rule", "damage"), [(3, {}), (0, {"run": 81}), (1, {"count": 81}), (2, {"next": 80})]
+    ("rule", "damage"),
+    [(lib.COSEN_RULE_COUNT, {}), (0, {"run": 81}), (1, {"count": 81}), (2, {"next": 80})],
 )
 def test_an_unknown_rule_or_a_broken_ring_is_a_fault(rule, damage):
     bench = Bench().play(fast_af())

@@ -121,13 +121,28 @@ def test_a_beat_after_weeks_of_silence_closes_no_interval_and_no_time_is_lost():
 
 
 @pytest.mark.parametrize(
-    ("settings", "treated"), [({}, True), ({"waveform": 0}, False), ({"continuous": 0}, False)]
+    ("settings", "treated"),
+    [
+        ({}, True),
+        ({"waveform": 0}, False),
+        ({"continuous": 0}, False),
+        ({"rule": "none"}, False),
+        ({"vt_therapy": "monitor", "vf_therapy": "monitor"}, False),
+    ],
 )
-def test_vf_with_no_beat_counts_only_with_the_waveform_and_once_time_runs(settings, treated):
+def test_vf_with_no_beat_is_detected_only_where_the_waveform_may_treat(settings, treated):
     vf = {"report": lib.COSEN_REPORT_ACTIVE, "evidence": lib.COSEN_EVIDENCE_VF, "confirmed": True}
     pipeline = Pipeline(settings)
     pipeline.records(records(*({"time_ms": 1000 * s, "vf_s": s, **vf} for s in range(1, 40))))
     assert bool(len(pipeline.trace()["icd"])) == treated
+
+
+def test_a_report_of_vf_just_after_a_fast_beat_detects_and_counts_as_no_beat():
+    vf = {"report": lib.COSEN_REPORT_ACTIVE, "evidence": lib.COSEN_EVIDENCE_VF, "confirmed": True}
+    fast = [{"time_ms": 220 * k, "interval_ms": 220 * bool(k)} for k in range(4)]
+    pipeline = Pipeline({})
+    pipeline.records(records(*fast, {"time_ms": 860, "vf_s": 20, **vf}))
+    assert pipeline.trace()["icd"][["kind", "fast_count"]][0].item() == (0, 3)
 
 
 def test_a_lead_that_comes_off_after_a_burst_is_told():

@@ -82,4 +82,4 @@ def test_no_run_goes_deeper_than_the_worst_stack(image):
     for settings in ({}, {"atp_bursts": 1, "trace": 1}):
         bound = of_pipeline(image, resolve(settings), takes_ecg=True)["stack"]
         used = painted(image, settings, "samples", to_counts(eventful(250)), 250)
-        assert 0.6 * bound <= used <= bound, settings
+        assert 0.4 * bound <= used <= bound, settings

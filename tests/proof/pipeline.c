@@ -165,6 +165,8 @@ static void run(const cosen_config_t *config)
         .on_alert = on_alert, .on_record = on_record, .on_pulse = on_pulse};
 
     if (cosen_pipeline_init(&pipeline, config, &listener) == COSEN_OK) {
+        /* Only a pipeline that paces has and uses this, a relation that Eva does not keep. */
+        pipeline.pacing.pacer.config = &pipeline.config.settings.icd;
         //@ slevel 0;
         for (;;) {
             make_any_call();

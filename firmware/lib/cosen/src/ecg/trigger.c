@@ -76,12 +76,13 @@ void cosen_trigger_second(cosen_trigger_t *trigger, const cosen_history_t *histo
         peak_uv = max_u32(peak_uv, slope_uv);
     }
 
+    const uint16_t steepest_uv = (uint16_t)max_u32(peak_uv, trigger->peak_uv);
     const uint32_t mean_uv = sum_uv / SLOPES;
     const uint32_t both_uv = mean_uv + trigger->mean_uv;
 
     trigger->fill = 0U;
     if (both_uv >= (2U * LEAST_SLOPE_UV)) {
-        trigger->fill = (uint8_t)((128U * both_uv) / (max_u32(peak_uv, trigger->peak_uv) + 1U));
+        trigger->fill = (uint8_t)((128U * both_uv) / ((uint32_t)steepest_uv + 1U));
     }
     trigger->active = (mean_uv >= LEAST_SLOPE_UV) && ((3U * mean_uv) >= trigger->mean_uv) &&
                       (trigger->fill >= FILL_TO_KEEP);

@@ -9,7 +9,6 @@ from enum import Enum, auto
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 Samples = NDArray[np.float64]
@@ -255,8 +254,9 @@ def _kurtosis(x: Samples) -> float:
 def _peaks(x: Samples, reach: int) -> NDArray[np.intp]:
     """The inner places that are the highest within `reach` on either side."""
     rises = np.flatnonzero((x[1:-1] > x[:-2]) & (x[1:-1] >= x[2:])) + 1
-    nearby = sliding_window_view(np.pad(x, reach, "edge"), 2 * reach + 1)[rises]
-    return np.asarray(rises[x[rises] >= nearby.max(axis=1, initial=-np.inf)])
+    edges = np.add.outer(rises, (-reach, reach + 1)).clip(0, len(x)).ravel()
+    highest = np.maximum.reduceat(np.append(x, -np.inf), edges)[::2]
+    return np.asarray(rises[x[rises] >= highest])
 
 
 def _around(x: Samples, places: NDArray[np.intp], reach: int) -> Samples:

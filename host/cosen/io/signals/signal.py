@@ -275,7 +275,7 @@ def _signed(raw: Callable[[], Iterator[Samples]], bits: int) -> Iterator[Samples
 def in_blocks(samples: NDArray[np.number], scale: float = 1) -> Iterator[Samples]:
     """Samples that are in memory. `partial(in_blocks, samples)` serves as a Signal's `blocks`."""
     for at in range(0, len(samples), BLOCK):
-        yield samples[at : at + BLOCK].astype(np.float64) * scale
+        yield np.multiply(samples[at : at + BLOCK], scale, dtype=np.float64)
 
 
 def _scaled(raw: Callable[[], Iterator[Samples]], scale: float, fs_hz: float) -> Iterator[Samples]:
@@ -283,7 +283,8 @@ def _scaled(raw: Callable[[], Iterator[Samples]], scale: float, fs_hz: float) ->
         with np.errstate(over="ignore"):
             block = block * scale
         # No amplifier gives a kilovolt, and sums of such numbers overflow.
-        block[np.abs(block) > 1e6] = np.nan
+        if len(block) and not -1e6 <= block.min() <= block.max() <= 1e6:
+            block[np.abs(block) > 1e6] = np.nan
         yield block
 
 

@@ -210,3 +210,14 @@ def test_undersensed_vf_is_treated_only_while_it_goes_on():
         ("redetect", "sustained_vf"),
     ]
     assert seen_as_vf(x, confirmed=False) == []
+
+
+@pytest.mark.parametrize("evidence", [Evidence.VT, Evidence.MISMATCH])
+def test_a_vt_whose_sensed_time_hops_is_counted_by_pairs(evidence):
+    hopping, slower = np.tile([210, 410], 40), np.tile([240, 410], 40)
+    found = story((sinus(), 0), (hopping, evidence))
+    assert [found[0], found[2]] == [("detect", "mean_rate"), ("shock", "confirmed")]
+    assert story((sinus(), 0), (hopping[:30], evidence)) == []
+    assert story((sinus(), 0), (slower, evidence)) == []
+    assert story((sinus(), 0), (hopping, Evidence.OWN_SHAPE)) == []
+    assert story((sinus(), 0), (hopping, evidence), vt_delay_ms=60_000) == []

@@ -17,7 +17,7 @@
     "history,AF,fault,ceiling,timeout,regular,no AF before,sudden,unestablished,rate,after shock," \
     "confirmed,unconfirmed,slowed,shock limit,after charge,undersensed,after burst,faster,"        \
     "charging,VF waveform,noise,double,own shape,narrow,VT waveform,mismatch,sustained "           \
-    "VF,gradual,rate only"
+    "VF,gradual,rate only,custom withholds,custom passes,mean rate"
 
 /* Writes `before`, and then the value's name, or its number if it has none. */
 static void name(const char *before, const char *names, int64_t value)

@@ -37,6 +37,7 @@ class Waveform:
     def _rest(self) -> None:
         self._verdicts: Iterator[Integers] | None = None
         self._logits: Integers | None = None
+        self._sure = False
         self._score, self._benign, self._vf_s = dict.fromkeys(_SETS, 0), False, 0
 
     def frame(self, known: int) -> None:
@@ -80,6 +81,7 @@ class Waveform:
         for name, classes in _SETS.items():
             newest = min(max(classifier.log_odds(logits, classes), -48), 48)
             score[name] += int(3 * (newest - score[name]) / 8)
+        self._sure = score["shockable"] < (-8 if self._sure else -16)
         self._benign = score["shockable"] < (4 if self._benign else -8)
         if score["vf"] >= 16 or (score["shockable"] >= 24 and self._steady <= 3):
             self._vf_s = min(self._vf_s + 1, 255)
@@ -116,18 +118,19 @@ class Waveform:
         )
         self._vf_s *= matches < 5
         shockable, steady = score["shockable"], self._steady >= 6
-        irregular, strong = self._scatter_ms > self._mean_ms / 16, shockable < -16
+        irregular, strong = self._scatter_ms > self._mean_ms / 16, self._sure
         likeliest = max(("noise", "slow", "narrow"), key=score.__getitem__) if benign else None
         may_be_slow_vt = steady and (self._mean_ms > 400 or self._fast_ms > 450)
-        plainly_own = matches >= 5 and steady
         own = (matches >= 5 and irregular) or (matches >= 3 and (benign or shockable < 0))
+        own |= matches >= 7 and beat["width_ms"] >= 110
         mismatch = steady and matches < 3 and beat["match_percent"] != NO_TEMPLATE
+        organised = (matches >= 5 and steady) or (mismatch and not strong)
         doubled = likeliest == "slow" and not may_be_slow_vt
         rules = [  # each is a condition, the evidence, and whether that is confirmed
             (self._vf_s > 0, Evidence.VF, self._vf_goes_on),
             (self._logits is None or beat["interval_ms"] > 600, Evidence.NONE, False),
-            (likeliest == "noise" and not plainly_own, Evidence.NOISE, strong),
-            (doubled and not plainly_own, Evidence.DOUBLE, strong),
+            (likeliest == "noise" and not organised, Evidence.NOISE, strong),
+            (doubled and not organised, Evidence.DOUBLE, strong),
             (own, Evidence.OWN_SHAPE, strong or (matches >= 5 and (benign or irregular))),
             (shockable >= 16 and self._mean_ms <= 300, Evidence.VF, self._vf_goes_on),
             (shockable >= 16, Evidence.VT, False),

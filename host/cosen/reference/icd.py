@@ -156,7 +156,7 @@ def _therapy(steps: Steps, reason: NDArray[np.int64], start: int, end: int) -> I
         return Reason.AFTER_CHARGE if charged and reason[step] in _BY_RULE else int(reason[step])
 
     yield _Event(
-        start, Kind.DETECT, Reason.RATE if steps.by_rate[start] else Reason.SUSTAINED_VF, 0
+        start, Kind.DETECT, Reason.RATE if steps.by_rate[start] else steps.reason_by_waveform(start), 0
     )
     while at < end:
         told = False
@@ -229,8 +229,8 @@ def _redetection(
             newest = steps.x[max(first, beat + 1 - settings["redetect_window"]) : beat + 1]
             if (newest <= steps.treat_ms).sum() >= settings["redetect_count"]:
                 return _Event(at, Kind.REDETECT, Reason.RATE, shocks)
-        if steps.vf_goes_on[at] and steps.time_ms[at] - treated_ms >= REDETECT_VF_MS:
-            return _Event(at, Kind.REDETECT, Reason.SUSTAINED_VF, shocks)
+        if steps.goes_on[at] and steps.time_ms[at] - treated_ms >= REDETECT_VF_MS:
+            return _Event(at, Kind.REDETECT, steps.reason_by_waveform(at), shocks)
     return None
 
 

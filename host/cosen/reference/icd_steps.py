@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from cosen.reference import pacing, zones
 from cosen.reference.entropy import Floats
 from cosen.reference.timeline import Timeline
-from cosen.reference.veto import Flags, trailing_sum
+from cosen.reference.veto import Flags, Reason, trailing_sum
 
 PAUSE_MS = 2000
-_VF_EVIDENCE = 1
+_VF_EVIDENCE, _VENTRICULAR_EVIDENCE = 1, (1, 6, 7)
 
 
 class Steps:
@@ -21,6 +21,7 @@ class Steps:
     Attributes:
         beat: The newest interval that has closed at each step; -1 before the first.
         interval: The one that the step closes, or in which it falls.
+        goes_on: Whether the waveform detects and confirms at each.
         by_rate: Whether a zone detected at each. `episodes` fills this in as it goes.
         monitored: Likewise the step, zone and count of each detection in a monitor-only zone.
     """
@@ -43,13 +44,15 @@ class Steps:
         self.count = self.at_each(trailing_sum(fast, settings["detect_window"]))
         self.by_rate = np.zeros(len(self.beat), np.bool_)
         self.monitored: list[tuple[int, int, int]] = []
-        self.whole = (self.count >= self.needed) | self.sees_vf
-        self.sustained = (self.count >= self.needed * 2 / 3) | self.sees_vf
+        by_pairs = self.at_each(self._by_pairs(sensed)) & (self.count < self.needed) & ~self.sees_vf
+        self.goes_on |= by_pairs
+        self.whole = (self.count >= self.needed) | self.sees_vf | by_pairs
+        self.sustained = (self.count >= self.needed * 2 / 3) | self.sees_vf | by_pairs
         # The slow intervals count from the newest fast one, or from a detection if that is later.
         self._slow_run_ends = (
             self.at_each(trailing_sum(fast, settings["end_count"]) == 0) & ~self.sees_vf
         )
-        ends = self.count < self.needed / 4
+        ends = (self.count < self.needed / 4) & ~by_pairs
         if settings["backup_ms"]:
             ends |= self.at_each(x >= settings["end_count"] * settings["backup_ms"])
         self.ends = ends & ~self.sees_vf
@@ -58,7 +61,7 @@ class Steps:
         last_pause = np.maximum.accumulate(np.where(x > PAUSE_MS, beats, -1))
         total = np.concatenate([[0], np.cumsum(fast)])
         three_of_six = total[1:] - total[np.maximum(beats - 5, last_pause + 1)] >= 3
-        self.confirms = (fast_beat & self.at_each(three_of_six)) | self.vf_goes_on
+        self.confirms = (fast_beat & self.at_each(three_of_six)) | self.goes_on
 
     def _place(self, sensed: NDArray[Any] | None, timeline: Timeline) -> None:
         """Puts the reports that count among the beats."""
@@ -94,7 +97,7 @@ class Steps:
             time_ms,
             is_beat,
         )
-        self.sees_vf, self.vf_goes_on, self.may_be_vf = sees, sees & confirmed, may_be_vf
+        self.sees_vf, self.goes_on, self.may_be_vf = sees, sees & confirmed, may_be_vf
 
     def _sustained(self, vf_s: NDArray[Any], beat: NDArray[Any], since_ms: NDArray[Any]) -> Flags:
         lasted_ms = 3000 + 1024 * vf_s.astype(np.int64)
@@ -107,6 +110,20 @@ class Steps:
             found[i] = cycle_ms <= self.settings["vf_ms"] or since_ms[i] > 2 * cycle_ms
         return found
 
+    def _by_pairs(self, sensed: NDArray[Any] | None) -> Flags:
+        """At each beat, whether a ventricular rhythm meets the count by the means of two intervals."""
+        settings = self.settings
+        delayed = any(settings.get(f"{zone}_delay_ms") for zone in ("slow_vt", "vt", "vf"))
+        if sensed is None or delayed or settings["rule"] == "none":
+            return np.zeros(len(self.x), np.bool_)
+        fast = (trailing_sum(self.x, 2) <= 2 * self.treat_ms) & (np.arange(len(self.x)) > 0)
+        count = trailing_sum(fast, min(settings["detect_window"], 79))
+        enough = count >= max(self.needed, settings["detect_count"])
+        return np.asarray(fast & enough & np.isin(sensed["evidence"], _VENTRICULAR_EVIDENCE))
+
+    def reason_by_waveform(self, step: int) -> Reason:
+        return Reason.SUSTAINED_VF if self.sees_vf[step] else Reason.MEAN_RATE
+
     def at_each(self, by_beat: NDArray[Any], before_any: int = 0) -> NDArray[Any]:
         """A value for each beat, as it stands at each step."""
         return np.append(by_beat, np.array(before_any, by_beat.dtype))[self.beat]
@@ -116,7 +133,7 @@ class Steps:
         last = len(self.beat)
         by_waveform, beat_steps, ends, slow_ends = (
             np.append(np.flatnonzero(flags), last)
-            for flags in (self.vf_goes_on, self.is_beat, self.ends, self._slow_run_ends)
+            for flags in (self.goes_on, self.is_beat, self.ends, self._slow_run_ends)
         )
         end = -1
         while end < last:

@@ -48,6 +48,7 @@ class Reason(IntEnum):
     RATE_ONLY = 29
     CUSTOM_WITHHOLDS = 30
     CUSTOM_PASSES = 31
+    MEAN_RATE = 32
 
 
 VALUES = (

@@ -21,6 +21,7 @@ _WHY = {
     "double": "each beat is sensed more than once",
     "own_shape": "the complexes are the patient's own",
     "narrow": "the complexes are narrow",
+    "mean_rate": "a ventricular rhythm whose intervals, averaged in pairs, lie in the zone",
     "gradual": "the onset was gradual",
     "rate_only": "no discriminator applies at this rate",
     "custom_withholds": "your discriminator withholds it",

@@ -7,7 +7,8 @@
  * charge, or comes during one; pacer.h times its pulses.
  *
  * Sustained VF in the waveform detects, confirms and redetects as a fast rate does, with or without
- * beats, unless the beats are regular and slower than the zone.
+ * beats, unless the beats are regular and slower than the VF zone. So does a ventricular rhythm
+ * whose intervals lie in the zone when they are averaged in pairs.
  *
  * Whatever the rule, nothing is withheld while the waveform looks like VT or VF, or is organised
  * and does not match the template. The time-out ends every hold that the waveform does not confirm.
@@ -244,6 +245,7 @@ typedef struct {
     cosen_atp_t atp;
     uint8_t calm_run; /* intervals in a row below the ceiling's rate, up to COSEN_VETO_WINDOW */
     bool sees_vf;     /* the waveform shows sustained VF, */
+    bool by_pairs;    /* or a ventricular rhythm whose count is met only by pairs of intervals, */
     bool confirms;    /* and it is going on now */
     bool between_beats;
     uint16_t since_therapy_ms; /* saturates */

@@ -65,7 +65,8 @@ typedef enum {
     COSEN_REASON_GRADUAL = 28,          /* the onset was gradual, as in sinus tachycardia */
     COSEN_REASON_RATE_ONLY = 29,        /* the rule, or the zone, has no discriminator */
     COSEN_REASON_CUSTOM_WITHHOLDS = 30, /* the caller's own discriminator withholds therapy */
-    COSEN_REASON_CUSTOM_PASSES = 31     /* or does not */
+    COSEN_REASON_CUSTOM_PASSES = 31,    /* or does not */
+    COSEN_REASON_MEAN_RATE = 32 /* a ventricular rhythm detects by the mean of each two intervals */
 } cosen_reason_t;
 
 /* Whether a reason says that the sensed rate is not the heart's. */

@@ -14,15 +14,19 @@
 
 #define VF_FROM 16     /* the score for VF, from which it is the evidence */
 #define SURE_FROM 24   /* the score for VT or VF, from which a disorganised rhythm counts as VF */
+#define VF_UNTIL 8     /* VF lasts until that score is under this */
 #define OWN_BELOW 0    /* the template counts in a regular rhythm while that score is lower */
 #define BENIGN_UNTIL 4 /* a benign rhythm stays so up to this, since noise comes in bursts */
-#define CONFIRMED_BELOW -16
+#define CONFIRMED_BELOW -16 /* a hold is then confirmed, and stays so up to the benign score */
 
 /* Of the last 8 beats. Three matches allow for ectopy and noise, as in implanted devices. */
 #define SOME_MATCHES 3U
 #define MOST_MATCHES 5U
 #define STEADY_BEATS 6U
 #define DISORGANISED_BEATS 3U /* no more than this are steady in VF */
+
+#define WIDE_MS 110U /* a template this wide looks like VT to the classifier at any fast rate */
+#define WIDE_MATCHES 7U
 
 #define FLUTTER_MS 300U    /* VT this fast counts with VF */
 #define DOUBLED_MS 400U    /* a slow rhythm that is sensed this fast is counted twice */
@@ -40,6 +44,7 @@ static void forget_verdicts(cosen_evidence_state_t *state)
     state->running = false;
     state->has_verdict = false;
     state->benign = false;
+    state->sure = false;
     state->vf_s = 0U;
     for (uint32_t i = 0U; i < (uint32_t)COSEN_SCORES; i++) {
         state->score[i] = 0;
@@ -77,12 +82,14 @@ static OUT_OF_LINE void take_verdict(cosen_evidence_state_t *state)
         score[i] = (int8_t)(score[i] + (((newest - score[i]) * VERDICT_EIGHTHS) / 8));
     }
     state->has_verdict = true;
+    state->sure =
+        score[COSEN_SCORE_SHOCKABLE] < (state->sure ? COSEN_SCORE_BENIGN_BELOW : CONFIRMED_BELOW);
     state->benign =
         score[COSEN_SCORE_SHOCKABLE] < (state->benign ? BENIGN_UNTIL : COSEN_SCORE_BENIGN_BELOW);
     if ((score[COSEN_SCORE_VF] >= VF_FROM) ||
         ((score[COSEN_SCORE_SHOCKABLE] >= SURE_FROM) && (state->steady <= DISORGANISED_BEATS))) {
         state->vf_s = (uint8_t)min_u32(state->vf_s + 1U, UINT8_MAX);
-    } else if (score[COSEN_SCORE_SHOCKABLE] < COSEN_SCORE_VT_FROM) {
+    } else if (score[COSEN_SCORE_SHOCKABLE] < VF_UNTIL) {
         state->vf_s = 0U;
     } else {
         /* VF often passes through stretches that look like VT. */
@@ -163,6 +170,9 @@ static cosen_evidence_t evidence_of(const cosen_evidence_state_t *state, const c
     const int32_t shockable = state->score[COSEN_SCORE_SHOCKABLE];
     const bool mostly_own = beat->matches >= MOST_MATCHES;
     const bool steady = beat->steady >= STEADY_BEATS;
+    const bool mismatch =
+        steady && (beat->matches < SOME_MATCHES) && (beat->match_percent != COSEN_NO_TEMPLATE);
+    const bool wide_own = (beat->matches >= WIDE_MATCHES) && (beat->width_ms >= WIDE_MS);
     const cosen_evidence_t rhythm = benign_rhythm(state, beat);
     const bool oversensed = (rhythm == COSEN_EVIDENCE_NOISE) || (rhythm == COSEN_EVIDENCE_DOUBLE);
     cosen_evidence_t evidence = COSEN_EVIDENCE_NONE;
@@ -171,15 +181,14 @@ static cosen_evidence_t evidence_of(const cosen_evidence_state_t *state, const c
         evidence = COSEN_EVIDENCE_VF;
     } else if (!state->has_verdict || (beat->interval_ms > COSEN_ICD_MAX_ZONE_MS)) {
         /* There is nothing to withhold. */
-    } else if (oversensed && !(mostly_own && steady)) {
+    } else if (oversensed && !(mostly_own && steady) && (state->sure || !mismatch)) {
         evidence = rhythm;
-    } else if ((mostly_own && is_irregular(state)) ||
+    } else if (wide_own || (mostly_own && is_irregular(state)) ||
                ((beat->matches >= SOME_MATCHES) && (state->benign || (shockable < OWN_BELOW)))) {
         evidence = COSEN_EVIDENCE_OWN_SHAPE; /* a bundle branch block looks like VT, but matches */
     } else if (shockable >= COSEN_SCORE_VT_FROM) {
         evidence = (state->mean_ms <= FLUTTER_MS) ? COSEN_EVIDENCE_VF : COSEN_EVIDENCE_VT;
-    } else if (steady && (beat->matches < SOME_MATCHES) &&
-               (beat->match_percent != COSEN_NO_TEMPLATE)) {
+    } else if (mismatch) {
         evidence = COSEN_EVIDENCE_MISMATCH;
     } else {
         evidence = rhythm;
@@ -189,7 +198,6 @@ static cosen_evidence_t evidence_of(const cosen_evidence_state_t *state, const c
 
 static bool is_confirmed(const cosen_evidence_state_t *state, const cosen_sensed_t *record)
 {
-    const int32_t shockable = state->score[COSEN_SCORE_SHOCKABLE];
     bool confirmed;
 
     switch ((cosen_evidence_t)record->evidence) {
@@ -197,13 +205,13 @@ static bool is_confirmed(const cosen_evidence_state_t *state, const cosen_sensed
         confirmed = state->trigger.active && (state->classifier.shockable > 0);
         break;
     case COSEN_EVIDENCE_OWN_SHAPE:
-        confirmed = (shockable < CONFIRMED_BELOW) ||
+        confirmed = state->sure ||
                     ((record->matches >= MOST_MATCHES) && (state->benign || is_irregular(state)));
         break;
     case COSEN_EVIDENCE_NOISE:
     case COSEN_EVIDENCE_DOUBLE:
     case COSEN_EVIDENCE_NARROW:
-        confirmed = shockable < CONFIRMED_BELOW;
+        confirmed = state->sure;
         break;
     default:
         confirmed = false;

@@ -34,6 +34,37 @@ bool cosen_guards_see_vf(const cosen_icd_t *icd, const cosen_ring_t *ring, uint3
     return sustained;
 }
 
+/* In a wide VT the sensed time may hop between two lobes of the complex, so that its intervals read
+ * short and long in turn. The mean of each two is still the cycle length. A programmed delay leaves
+ * the zone to the single intervals. */
+bool cosen_guards_see_pairs(const cosen_icd_t *icd, const cosen_ring_t *ring,
+                            const cosen_sensed_t *beat)
+{
+    const cosen_icd_config_t *config = icd->config;
+    const uint32_t limit_ms = 2U * (uint32_t)icd->zones.treat_ms;
+    uint32_t pairs = 0U;
+
+    if (((beat->evidence == (uint8_t)COSEN_EVIDENCE_VF) ||
+         (beat->evidence == (uint8_t)COSEN_EVIDENCE_VT) ||
+         (beat->evidence == (uint8_t)COSEN_EVIDENCE_MISMATCH)) &&
+        (config->rule != (uint8_t)COSEN_RULE_NONE) &&
+        ((config->slow_vt_delay_ms | config->vt_delay_ms | config->vf_delay_ms) == 0U) &&
+        (cosen_rate_sum_ms(ring, 2U, UINT16_MAX) <= limit_ms) &&
+        (cosen_rate_count(ring, config->detect_window, icd->zones.treat_ms) <
+         icd->zones.least_count)) {
+        const uint32_t count = min_u32(config->detect_window, (uint32_t)ring->count - 1U);
+
+        LOOP_BOUND(COSEN_RING_CAPACITY);
+        for (uint32_t age = 0U; age < count; age++) {
+            const uint32_t sum_ms =
+                (uint32_t)cosen_ring_back(ring, age) + cosen_ring_back(ring, age + 1U);
+
+            pairs += (sum_ms <= limit_ms) ? 1U : 0U;
+        }
+    }
+    return pairs >= max_u32(icd->zones.least_count, config->detect_count);
+}
+
 /* By the median, which missed beats do not move, or by the mean. */
 static bool above_ceiling(const cosen_ring_t *ring, uint32_t ceiling_ms)
 {

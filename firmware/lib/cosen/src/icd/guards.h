@@ -15,10 +15,11 @@
 #define SUSTAINED_COUNT 8U
 #define LASTING_COUNT 3U
 
-/* Whether so much of the count is there. Sustained VF in the waveform stands for all of it. */
+/* Whether so much of the count is there. Where the waveform detects, that stands for all of it. */
 static inline bool count_holds(const cosen_icd_t *icd, uint32_t twelfths)
 {
-    return icd->sees_vf || ((WHOLE_COUNT * icd->fast_count) >= (twelfths * icd->zones.least_count));
+    return icd->sees_vf || icd->by_pairs ||
+           ((WHOLE_COUNT * icd->fast_count) >= (twelfths * icd->zones.least_count));
 }
 
 static inline uint32_t saturated_sum(uint32_t x, uint32_t y)
@@ -30,6 +31,11 @@ static inline uint32_t saturated_sum(uint32_t x, uint32_t y)
  */
 bool cosen_guards_see_vf(const cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t since_beat_ms,
                          const cosen_sensed_t *record);
+
+/* Whether the beat's rhythm is ventricular, and meets the count by pairs of intervals but not by
+ * single ones. */
+bool cosen_guards_see_pairs(const cosen_icd_t *icd, const cosen_ring_t *ring,
+                            const cosen_sensed_t *beat);
 
 /* Sets icd->rule_reason and icd->reason at a beat, `elapsed_ms` after the ICD's last step. `sensed`
  * is NULL with no waveform. */

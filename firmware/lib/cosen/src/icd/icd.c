@@ -36,6 +36,7 @@ cosen_status_t cosen_icd_init(cosen_icd_t *icd, const cosen_icd_config_t *config
         icd->armed_ms = 0U;
         icd->calm_run = 0U;
         icd->sees_vf = false;
+        icd->by_pairs = false;
         icd->confirms = false;
         icd->between_beats = false;
         icd->since_therapy_ms = 0U;
@@ -129,6 +130,12 @@ static void count_fast(cosen_icd_t *icd, const cosen_ring_t *ring)
         (uint8_t)cosen_rate_count(ring, icd->config->detect_window, icd->zones.treat_ms);
 }
 
+/* Why the waveform detects. */
+static cosen_reason_t waveform_reason(const cosen_icd_t *icd)
+{
+    return icd->sees_vf ? COSEN_REASON_SUSTAINED_VF : COSEN_REASON_MEAN_RATE;
+}
+
 /* Whether the step is a beat that closed an interval in the zone. */
 static bool is_fast_beat(const cosen_icd_t *icd, const cosen_ring_t *ring)
 {
@@ -185,7 +192,7 @@ static void detect(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t interval
         record->shocks = 0U;
         (void)cosen_ring_window(ring, count, record->interval_ms);
         enter(icd, COSEN_ICD_DETECTED, COSEN_ICD_EVENT_DETECT,
-              by_rate ? COSEN_REASON_RATE : COSEN_REASON_SUSTAINED_VF);
+              by_rate ? COSEN_REASON_RATE : waveform_reason(icd));
     }
 }
 
@@ -219,7 +226,7 @@ static void redetect(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t elapse
         (uint16_t)min_u32(saturated_sum(icd->since_therapy_ms, elapsed_ms), REDETECT_VF_MS);
     if ((reason == COSEN_REASON_HISTORY) && icd->confirms &&
         (icd->since_therapy_ms == REDETECT_VF_MS)) {
-        reason = COSEN_REASON_SUSTAINED_VF;
+        reason = waveform_reason(icd);
     }
     if (reason != COSEN_REASON_HISTORY) {
         name_zone(icd, ring);
@@ -406,6 +413,7 @@ void cosen_icd_report(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t since
         const uint32_t elapsed_ms = advance(icd, since_beat_ms);
 
         icd->sees_vf = true;
+        icd->by_pairs = false;
         icd->confirms = report->confirmed;
         icd->reason = (uint8_t)COSEN_REASON_VF_WAVEFORM;
         icd->between_beats = true;
@@ -432,9 +440,10 @@ void cosen_icd_sensed(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t inter
     const bool may_be_vf = (sensed != NULL) && (sensed->evidence == (uint8_t)COSEN_EVIDENCE_VF);
 
     icd->sees_vf = may_be_vf && cosen_guards_see_vf(icd, ring, 0U, sensed);
-    icd->confirms = icd->sees_vf && sensed->confirmed;
+    icd->by_pairs = (sensed != NULL) && !icd->sees_vf && cosen_guards_see_pairs(icd, ring, sensed);
+    icd->confirms = icd->by_pairs || (icd->sees_vf && sensed->confirmed);
     if (!in_phase(icd, COSEN_ICD_MONITORING) || (interval_ms <= icd->zones.treat_ms) ||
-        icd->sees_vf) {
+        icd->sees_vf || icd->by_pairs) {
         count_fast(icd, ring);
     }
     if (interval_ms <= config->ceiling_ms) {

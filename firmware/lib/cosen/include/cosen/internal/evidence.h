@@ -52,6 +52,7 @@ typedef struct {
     bool running;               /* the classifier is */
     bool has_verdict;           /* it has given one since it started */
     bool benign;                /* its verdicts are against VT and VF */
+    bool sure;                  /* and strongly so */
     uint8_t frame;              /* in this second */
     uint8_t steady;             /* of the newest beat */
     uint8_t vf_s;               /* as in cosen_sensed_t */

@@ -125,11 +125,12 @@ class Waveform:
         own |= matches >= 7 and beat["width_ms"] >= 110
         mismatch = steady and matches < 3 and beat["match_percent"] != NO_TEMPLATE
         organised = (matches >= 5 and steady) or (mismatch and not strong)
+        noise = likeliest == "noise" or (likeliest == "narrow" and not steady)
         doubled = likeliest == "slow" and not may_be_slow_vt
         rules = [  # each is a condition, the evidence, and whether that is confirmed
             (self._vf_s > 0, Evidence.VF, self._vf_goes_on),
             (self._logits is None or beat["interval_ms"] > 600, Evidence.NONE, False),
-            (likeliest == "noise" and not organised, Evidence.NOISE, strong),
+            (noise and not organised, Evidence.NOISE, strong),
             (doubled and not organised, Evidence.DOUBLE, strong),
             (own, Evidence.OWN_SHAPE, strong or (matches >= 5 and (benign or irregular))),
             (shockable >= 16 and self._mean_ms <= 300, Evidence.VF, self._vf_goes_on),

@@ -156,7 +156,8 @@ static cosen_evidence_t benign_rhythm(const cosen_evidence_state_t *state,
     } else if ((noise >= slow) && (noise >= narrow)) {
         evidence = COSEN_EVIDENCE_NOISE;
     } else if (narrow > slow) {
-        evidence = COSEN_EVIDENCE_NARROW;
+        /* Its complexes are alike, so beats that are not are artefact on top of it. */
+        evidence = (beat->steady >= STEADY_BEATS) ? COSEN_EVIDENCE_NARROW : COSEN_EVIDENCE_NOISE;
     } else if (!may_be_slow_vt) {
         evidence = COSEN_EVIDENCE_DOUBLE;
     } else {

@@ -85,7 +85,7 @@ class Waveform:
         self._benign = score["shockable"] < (4 if self._benign else -8)
         if score["vf"] >= 16 or (score["shockable"] >= 24 and self._steady <= 3):
             self._vf_s = min(self._vf_s + 1, 255)
-        elif score["shockable"] < 16:
+        elif score["shockable"] < 8:
             self._vf_s = 0
 
     def is_still(self, known: int) -> bool:

@@ -11,6 +11,6 @@ STACK_BYTES = 4K;
 
 SECTIONS
 {
-    .text2 : { *(.text .text.* .rodata .rodata.*) } > FLASH2
+    .text2 : { *(.text .text.* .rodata .rodata.*) } > FLASH2 :code
 }
 INCLUDE sections.ld

@@ -11,12 +11,18 @@ MEMORY
 }
 STACK_BYTES = 4K;
 
+PHDRS
+{
+    code2 PT_LOAD FLAGS(5);
+    code3 PT_LOAD FLAGS(5);
+}
+
 /* With --enable-non-contiguous-regions, a function that does not fit one section goes to the next
  * that asks for it. Only the library's code is spread so: the linker cannot do it with strings, or
  * with calls into RAM. */
 SECTIONS
 {
-    .text2 : { *libcosen.a:*(.text.*) } > FLASH2
-    .text3 : { *libcosen.a:*(.text.*) } > FLASH3
+    .text2 : { *libcosen.a:*(.text.*) } > FLASH2 :code2
+    .text3 : { *libcosen.a:*(.text.*) } > FLASH3 :code3
 }
 INCLUDE sections.ld

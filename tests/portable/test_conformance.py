@@ -87,7 +87,7 @@ def test_the_vectors_reach_every_detector_and_decision_and_both_sides_of_each_th
         (r"(cosen_monitor_gain\[\w+\] = \{.*?) 42U", r"\1 43U", "detectors/the monitor", "score"),
         (r"194922U", "294922U", "detectors/sampen16", "count"),
         (r"(#define COSEN_HOUR_MS .*?)3600000", r"\g<1>3600001", "burden/", r"\w+_ms"),
-        (r"(fast_count >)=( config->detect_count)", r"\1\2", "icd/VT is shocked", "time_ms"),
+        (r"(\(count >)=( zone->count\))", r"\1\2", "icd/VT is shocked", "time_ms"),
         (r"biased_q12 - 0x10000", "biased_q12 - 0xFFFF", "trend/", "apen_q12"),
         (r"\*area = spill \* level_uv", "*area = 0U", "ecg/", r"\w+"),
         (r"(classifier_output_biases\[\] = \{\s*)", r"\g<1>4096 + ", "ecg/", r"\w+"),

@@ -82,7 +82,8 @@ def test_only_what_is_private_is_let_off(surface, fault, promised):
 
 
 def test_no_result_of_intervals_is_let_off():
-    assert [key for key in CORRECTED if not key.split("/")[0].endswith("_ecg")] == []
+    exact = ("results", "results_exact", "serial")
+    assert [key for key in CORRECTED if key.split("/")[0] in exact] == []
 
 
 def faults(surface, bench):

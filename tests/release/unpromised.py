@@ -29,8 +29,11 @@ PRIVATE = {
     r"python/cosen\.reference\.\w+/[A-Z][A-Z_0-9]+ ": "It is a constant of a model, not a call.",
 }
 
-#: Results of an ECG that a release got wrong, or that better sensing has changed.
+#: Results that a release got wrong, or that better sensing has changed.
 CORRECTED = {
+    r"python/cosen\.cycles\.power/Part: the default of (run_ua_per_mhz|sleep_ua|wake_us) ": (
+        "They were of a sleep mode that the firmware cannot use, and overstated the battery's life."
+    ),
     r"json_ecg/analyze/warnings has lost": "The drawn lead is no longer taken for a noisy one.",
     r"json_ecg/trial/programmings/0/first_over_this/\w+/\w+_interval was .* and is None": (
         "An interval with no width claimed a certainty that resampling cannot give."

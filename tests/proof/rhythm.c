@@ -56,6 +56,10 @@ void prove_rhythm(void)
     SCRAMBLE(ring);
     ring.next = (uint8_t)ANY(0U, COSEN_RING_CAPACITY - 1U);
     ring.count = (uint8_t)ANY(0U, COSEN_RING_CAPACITY);
+    /* The second opinion's calls are set before they are used, a relation that Eva does not keep.
+     */
+    cosen_rhythm_see(&rhythm, &beat);
+    rhythm.seen = EITHER;
     for (;;) {
         if (EITHER) {
             cosen_rhythm_see(&rhythm, &beat);

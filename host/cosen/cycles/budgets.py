@@ -23,7 +23,7 @@ BUDGETS = {
     "m0plus.beat.bound": 60000,
     "m0plus.sense.mean": 350,
     "m0plus.sense.bound": 6000,
-    "m0plus.second.mean": 110000,
+    "m0plus.second.mean": 102000,
     "m0plus.second_vf.mean": 910000,
     "m0plus.block.bound": 540000,
     "memory.m0plus.modules.sense.ram": 1 << 10,

@@ -48,7 +48,7 @@ def any_block(fs_hz: int) -> list[Value]:
 def in_steps(lead: leads.Lead, length: int) -> Series:
     """The input of step_samples: a row for each `length` samples."""
     rows = lead.samples_uv[: len(lead.samples_uv) // length * length].reshape(-1, length)
-    return np.c_[np.tile([length, block_length(lead.fs_hz)], (len(rows), 1)), rows]
+    return np.hstack([np.tile([length, block_length(lead.fs_hz)], (len(rows), 1)), rows])
 
 
 @dataclass(frozen=True)

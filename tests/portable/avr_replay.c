@@ -7,6 +7,7 @@
 #include <avr/io.h>
 #include <avr/pgmspace.h>
 #include <avr/sleep.h>
+#include <stddef.h>
 
 #include "cosen.h"
 

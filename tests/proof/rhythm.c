@@ -15,6 +15,7 @@ void prove_labeller(void)
     for (;;) {
         beat.time_ms = ANY_32;
         beat.interval_ms = ANY_32;
+        beat.noisy = EITHER;
         beat.evidence = ANY_8;
         cosen_labeller_describe(&labeller, &history, &beat);
         heard = (uint64_t)beat.beat_class + beat.oddness + beat.p_match + beat.p_size;

@@ -21,6 +21,7 @@ void prove_waveform(void)
     for (;;) {
         beat.time_ms = ANY_32;
         beat.interval_ms = ANY_32;
+        beat.noisy = EITHER;
         cosen_waveform_beat(&waveform, &history, &beat);
         heard = (uint64_t)beat.evidence + beat.match_percent + beat.width_ms + beat.matches +
                 beat.steady + beat.vf_score + beat.slower;

@@ -100,7 +100,7 @@ def test_backup_pulses_fill_a_silence_and_a_beat_inhibits_them():
 
 
 def test_a_backup_pulse_waits_for_sensing_to_make_up_its_mind():
-    assert Paced(backup_ms=1500).wait(1700, unheard_ms=161).wait(1710, 160).pulses == [1704]
+    assert Paced(backup_ms=1500).wait(1700, unheard_ms=173).wait(1710, 172).pulses == [1704]
 
 
 def test_pacing_after_a_shock_lasts_30_s():

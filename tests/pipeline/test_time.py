@@ -114,6 +114,18 @@ def test_the_blanking_of_a_long_burst_is_no_lead_off():
     assert len(pipeline.trace()["alert"]) == 0
 
 
+@pytest.mark.parametrize("fs_hz", [125, 128, 250, 360, 500, 1000])
+def test_backup_pacing_fills_an_asystole_wherever_in_a_frame_the_last_beat_fell(fs_hz):
+    signal = np.append(SINUS[-2500:], np.zeros(1500))
+    for shift_ms in range(32):
+        at = (np.arange(15 * fs_hz) / fs_hz + shift_ms / 1000) * 250
+        pipeline = Pipeline({"backup_ms": 1000}, fs_hz, paces=True)
+        pipeline.samples(to_counts(np.interp(at, np.arange(len(signal)), signal)))
+        pulses_ms = [time_ms for time_ms, _ in pipeline.trace()["pulse"].tolist() if time_ms > 9400]
+        assert len(pulses_ms) >= 4
+        assert all(1000 <= ms < 1040 for ms in np.diff(pulses_ms))
+
+
 def test_on_a_pin_the_pacer_fills_a_silence_and_blanks_its_own_pulse():
     pipeline = Pipeline({"backup_ms": 1000}, paces=True)
     state, now_ms = pipeline.state, 800

@@ -34,6 +34,9 @@ CORRECTED = {
     r"python/cosen\.cycles\.power/Part: the default of (run_ua_per_mhz|sleep_ua|wake_us) ": (
         "They were of a sleep mode that the firmware cannot use, and overstated the battery's life."
     ),
+    r"c/names/COSEN_PACER_(UNHEARD|LEAD_HYSTERESIS)_MS was": (
+        "Both follow the lag of sensing, which has grown by removing pacing spikes."
+    ),
     r"json_ecg/analyze/warnings has lost": "The drawn lead is no longer taken for a noisy one.",
     r"json_ecg/trial/programmings/0/first_over_this/\w+/\w+_interval was .* and is None": (
         "An interval with no width claimed a certainty that resampling cannot give."

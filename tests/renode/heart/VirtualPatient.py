@@ -46,7 +46,7 @@ class VirtualPatient:
         pulses_ms = self._run.pulses_ms
         assert len(pulses_ms) >= 3, pulses_ms
         assert pulses_ms[0] > self._run.shocks_ms[0], pulses_ms
-        assert set(np.diff(pulses_ms[:3])) == {escape_ms}, pulses_ms
+        assert all(0 <= ms - escape_ms < 32 for ms in np.diff(pulses_ms[:3])), pulses_ms
         paced_ms = [beat.time_ms for beat in self._heart.beats() if beat.kind == "paced"]
         assert paced_ms[:3] == pulses_ms[:3]
         assert len(pulses_ms) <= 7, pulses_ms  # they stop when the heart beats again

@@ -36,11 +36,12 @@ extern "C" {
 /* How long `post_shock_ms` is in force. */
 #define COSEN_PACER_POST_SHOCK_MS 30000U
 /* A backup pulse waits while sensing lags by more. Within this time of a beat the ventricle is
- * refractory; later, the pulse could fall on the T wave of a beat that is not yet reported. */
-#define COSEN_PACER_UNHEARD_MS 160U
+ * refractory; later, the pulse could fall on the T wave of a beat that is not yet reported.
+ * Sensing lags by less for part of every frame of 32 ms, unless it holds a peak. */
+#define COSEN_PACER_UNHEARD_MS 172U
 /* After a beat in an ECG the escape interval is so much longer, which covers that lag and the
  * notice. Else a heart that is a little faster than the backup rate would be paced on top. */
-#define COSEN_PACER_LEAD_HYSTERESIS_MS 210U
+#define COSEN_PACER_LEAD_HYSTERESIS_MS 222U
 
 /* Read it freely; change it only through the functions below. */
 typedef struct {

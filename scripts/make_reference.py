@@ -23,9 +23,9 @@ FOLDER = ROOT / "docs" / "reference"
 HEADERS = LIBRARY / "include" / "cosen"
 #: The headers that most programs need. The reference gives these whole, and only names the others.
 FIRST_HEADERS = ("pipeline", "snapshot", "burden", "settings", "recorder", "entropy", "log")
-MODULES = ("", ".ecg", ".icd", ".heart", ".entropy", ".sixteen", ".trend")
-MODULES += (".heart.trial", ".heart.own")
-MODULES += (".evaluation.af", ".evaluation.veto", ".evaluation.ecg.shocks")
+MODULES = ["", ".ecg", ".icd", ".heart", ".entropy", ".sixteen", ".trend"]
+MODULES += [".heart.trial", ".heart.own"]
+MODULES += [".evaluation.af", ".evaluation.veto", ".evaluation.ecg.shocks"]
 
 _COMMENT = r"/\*(?:(?!\*/).)*\*/"
 _FUNCTION = re.compile(
@@ -88,10 +88,10 @@ def c() -> Iterator[str]:
 
     yield "# C"
     yield (
-        "Include `cosen/cosen.h`. Most programs need only `cosen_config_init`, a `cosen_config_add_` "
-        "call for each part, `cosen_pipeline_init`, one of the calls that feed it, and "
-        "`cosen_burden_day`. The listener is in `device.h`, and the headers have the other types. No "
-        "promise covers `cosen/internal`."
+        "Include `cosen/cosen.h`. Most programs need only `cosen_config_init`, a "
+        "`cosen_config_add_` call for each part, `cosen_pipeline_init`, one of the calls that feed "
+        "it, and `cosen_burden_day`. The listener is in `device.h`, and the headers have the other "
+        "types. No promise covers `cosen/internal`."
     )
     for header in (HEADERS / f"{name}.h" for name in FIRST_HEADERS):
         text = header.read_text()

@@ -23,7 +23,8 @@ class Resampler:
             self.fs_hz = int(from_hz)
         else:
             self.fs_hz = next((hz for hz in _RATES_HZ if hz >= 2 * from_hz), _RATES_HZ[-1])
-        self._ungrouped = self._last = np.empty(0)
+        self._ungrouped: NDArray[np.floating] = np.empty(0)
+        self._last = self._ungrouped
         self._taken = self._given = 0
 
     def feed(self, lead: NDArray[np.floating]) -> NDArray[np.floating]:
@@ -50,4 +51,4 @@ class Resampler:
         return np.repeat(self._last, max(self._due() - self._given, 0))
 
     def _due(self) -> int:
-        return round(self._taken * self.fs_hz / self._from_hz)
+        return round(float(self._taken * self.fs_hz / self._from_hz))

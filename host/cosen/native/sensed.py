@@ -38,7 +38,8 @@ def joined(parts: list[Records]) -> Records:
 def picked(records: Records, which: NDArray[Any]) -> Records:
     """`records[which]` as a copy of the same layout."""
     rows = np.ascontiguousarray(records).view(np.uint8).reshape(len(records), SENSED.itemsize)
-    return rows[which].reshape(-1).view(SENSED)
+    chosen: Records = rows[which].reshape(-1).view(SENSED)
+    return chosen
 
 
 def with_intervals(records: Records, intervals_ms: NDArray[Any], noisy: NDArray[Any]) -> Records:

@@ -117,7 +117,7 @@ def _in_time(
     alerts = timeline.alerts(times, noise, whole[kept], label[kept], rows["episode"], bridge_ms)
     rows["alert"] = {k: v if settings["continuous"] else v[:0] for k, v in alerts.items()}
     kept[-1] &= bool(settings["continuous"])
-    marks = findings.Marks(*(flags[kept] for flags in marks))
+    marks = findings.Marks(*(np.asarray(flags)[kept] for flags in marks))
     found = findings.rows(whole[kept], marks, label[kept] == labels.AF, settings)
     if sensed is not None:
         if times.reports is not None:

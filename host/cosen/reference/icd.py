@@ -156,7 +156,10 @@ def _therapy(steps: Steps, reason: NDArray[np.int64], start: int, end: int) -> I
         return Reason.AFTER_CHARGE if charged and reason[step] in _BY_RULE else int(reason[step])
 
     yield _Event(
-        start, Kind.DETECT, Reason.RATE if steps.by_rate[start] else steps.reason_by_waveform(start), 0
+        start,
+        Kind.DETECT,
+        Reason.RATE if steps.by_rate[start] else steps.reason_by_waveform(start),
+        0,
     )
     while at < end:
         told = False

@@ -77,7 +77,7 @@ class Steps:
             after = reports.closed - 1
             since_ms = reports.time_ms - beats_ms[reports.closed]
             kept = self._sustained(reports.records["vf_s"], after, since_ms)
-            more = (
+            more: tuple[Any, ...] = (
                 after[kept],
                 reports.time_ms[kept],
                 False,
@@ -111,7 +111,7 @@ class Steps:
         return found
 
     def _by_pairs(self, sensed: NDArray[Any] | None) -> Flags:
-        """At each beat, whether a ventricular rhythm meets the count by the means of two intervals."""
+        """At each beat, whether a ventricular rhythm meets the count by pairs of intervals."""
         settings = self.settings
         delayed = any(settings.get(f"{zone}_delay_ms") for zone in ("slow_vt", "vt", "vf"))
         if sensed is None or delayed or settings["rule"] == "none":

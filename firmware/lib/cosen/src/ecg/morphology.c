@@ -126,14 +126,17 @@ static inline int32_t nearer(int32_t mean, int32_t value, uint32_t shift)
     return (value > mean) ? (mean + (int32_t)step) : (mean - (int32_t)step);
 }
 
-/* Moves a running mean 2^-shift of the way to a complex. */
+/* Moves a running mean 2^-shift of the way to a complex. The limits never bind, since a mean stays
+ * between the values in it, but they let a prover see that. */
 static void average_in(cosen_complex_t *mean, const int16_t *slopes, uint32_t steepest,
                        uint32_t shift)
 {
     for (uint32_t i = 0U; i < COSEN_SHAPE_TICKS; i++) {
-        mean->slope[i] = (int16_t)nearer(mean->slope[i], slopes[i], shift);
+        mean->slope[i] = (int16_t)clamp(nearer(mean->slope[i], slopes[i], shift),
+                                        -(int32_t)STEEPEST, (int32_t)STEEPEST);
     }
-    mean->steepest = (uint32_t)nearer((int32_t)mean->steepest, (int32_t)steepest, shift);
+    mean->steepest = (uint32_t)clamp(nearer((int32_t)mean->steepest, (int32_t)steepest, shift), 0,
+                                     8 * (int32_t)UINT16_MAX);
     mean->norm = norm_of(mean->slope);
 }
 

@@ -152,3 +152,20 @@ def test_a_bad_record_is_named_and_the_others_are_scored(tmp_path):
     assert "the test annotations" in result["errors"][1]
     with pytest.raises(InputError, match=r"no WFDB record with a \.ref file"):
         run(tmp_path, "--reference", "ref")
+
+
+def test_supraventricular_beats_and_runs(tmp_path):
+    def marks(symbols):
+        return [(80_000 + 200 * i, symbol) for i, symbol in enumerate(symbols)]
+
+    reference, test = "NVVNVVVNVVFVVVNAANNSNNNN", "NVVNVVNNVVVVVVNSSNNNNVVS"
+    record = write_record(tmp_path, "r", "0 250 90000", atr=marks(reference), tst=marks(test))
+    tables = tables_of(record, "--test", "tst")
+    assert cells(tables["supraventricular"]["gross"], "tp fn fp") == [2, 1, 1]
+    for name, counts in {
+        "ventricular_couplets": [1, 1, 3, 2],
+        "ventricular_short_runs": [1, 0, 0, 0],
+        "ventricular_long_runs": [1, 1, 1, 1],
+        "supraventricular_couplets": [1, 1, 1, 1],
+    }.items():
+        assert cells(tables[name]["gross"], "reference found detected confirmed") == counts

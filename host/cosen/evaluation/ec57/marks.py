@@ -1,6 +1,6 @@
 """What the standard compares in an annotation file: beats, AF and VF."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ NORMAL, VENTRICULAR, FUSION, UNKNOWN, NONE = range(5)
 # WFDB lets a flutter wave ("!") outside VF take a beat's place, though it is none.
 _MEMBERS = {NORMAL: "NLRBAaJSjen", VENTRICULAR: "VrE", FUSION: "F", UNKNOWN: "Q/f?", NONE: "!"}
 _CLASS = np.array([next((c for c, m in _MEMBERS.items() if s in m), -1) for s in SYMBOLS])
+_IS_SUPRAVENTRICULAR = np.isin(SYMBOLS, [*"AaJSjen"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,12 @@ class Marks:
     vf: Spans
     is_paced: bool
     last: int  # the last annotation of any kind
+    is_supraventricular: NDArray[np.bool_] | bool = False  # for each beat
+
+    def supraventricular(self) -> "Marks":
+        """With the supraventricular beats in the class of the ventricular ones, to score alike."""
+        others = np.where(np.isin(self.classes, (VENTRICULAR, FUSION)), NORMAL, self.classes)
+        return replace(self, classes=np.where(self.is_supraventricular, VENTRICULAR, others))
 
     @classmethod
     def of(cls, file: Annotations, fs_hz: float) -> "Marks":
@@ -50,4 +57,5 @@ class Marks:
             spans(np.append(times[is_bracket], np.inf), opens),
             bool(np.any(codes == SYMBOLS.index("/"))),
             int(times.max(initial=0)),
+            _IS_SUPRAVENTRICULAR[codes[is_beat]],
         )

@@ -26,7 +26,9 @@ def load(record: Path, annotator: str) -> bytes:
 def annotate(record: Path, channel: Channel, settings: Mapping[str, Any]) -> bytes:
     """cosen's annotation file: from the ECG, or with no `channel` or signal from the intervals."""
     if channel is not None and signals.of_record(record):
-        recording: Recording = ecg.from_signal(signals.open_signal(record, channel=channel))
+        recording: Recording = ecg.from_signal(
+            signals.open_signal(record, channel=channel), dict(settings)
+        )
     else:
         recording = wfdb_record.read(record)
     every_episode: dict[str, Any] = {"min_episode_ms": 0, "therapy": 0, **settings}

@@ -10,16 +10,19 @@ from numpy.typing import NDArray
 
 from cosen.evaluation.af import episodes
 from cosen.evaluation.af.episodes import LEARNING_MS, Spans
-from cosen.evaluation.ec57 import pairing
+from cosen.evaluation.ec57 import pairing, runs
 from cosen.evaluation.ec57.marks import NONE, NORMAL, VENTRICULAR, Marks
 
 Counts = dict[str, float]
 
 _WINDOW_S = 0.15
 _OF_BEATS = {"sensitivity": ("tp", ("tp", "fn")), "ppv": ("tp", ("tp", "fp"))}
-_OF_EPISODES = {
+_OF_RUNS = {
     "episode_sensitivity": ("found", ("reference",)),
     "episode_ppv": ("confirmed", ("detected",)),
+}
+_OF_EPISODES = {
+    **_OF_RUNS,
     "duration_sensitivity": ("overlap_s", ("reference_s",)),
     "duration_ppv": ("overlap_s", ("detected_s",)),
 }
@@ -28,6 +31,12 @@ _OF_EPISODES = {
 TABLES: dict[str, dict[str, tuple[str, tuple[str, ...]]]] = {
     "beats": {**_OF_BEATS},
     "ventricular": {**_OF_BEATS, "false_positive_rate": ("fp", ("fp", "tn"))},
+    "supraventricular": {**_OF_BEATS, "false_positive_rate": ("fp", ("fp", "tn"))},
+    **{
+        f"{origin}_{kind}": {**_OF_RUNS}
+        for origin in ("ventricular", "supraventricular")
+        for kind in runs.KINDS
+    },
     "af": {**_OF_EPISODES},
     "vf": {**_OF_EPISODES},
 }
@@ -47,7 +56,16 @@ def score(name: str, reference: Marks, test: Marks, fs_hz: float, length: int | 
     start, end = _samples(LEARNING_MS / 1000, fs_hz), length or reference.last
     counts: dict[str, Any] = {}
     if len(reference.beats) and (len(test.beats) or len(test.vf)):
-        counts |= _beats(pairing.confusion(reference, test, start, end, _samples(_WINDOW_S, fs_hz)))
+        limits = start, end, _samples(_WINDOW_S, fs_hz)
+        above = reference.supraventricular(), test.supraventricular()
+        counts |= _beats(pairing.confusion(reference, test, *limits))
+        counts["supraventricular"] = _beats(pairing.confusion(*above, *limits))["ventricular"]
+        for origin, (ours, theirs) in (
+            ("ventricular", (reference, test)),
+            ("supraventricular", above),
+        ):
+            found = runs.compare(ours, theirs, *limits)
+            counts |= {f"{origin}_{kind}": row for kind, row in found.items()}
     counts["af"] = _episodes(reference.af, test.af, start, end, fs_hz)
     counts["vf"] = _episodes(reference.vf, test.vf, start, end, fs_hz)
     return Score(name, reference.is_paced, counts)

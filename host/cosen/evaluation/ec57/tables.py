@@ -6,7 +6,12 @@ from cosen._util.formatting.columns import grid
 from cosen._util.formatting.phrases import Clock, printable
 from cosen.evaluation.ec57.scoring import TABLES
 
-_TITLES = {"beats": "Beats", "ventricular": "Ventricular beats", "af": "AF", "vf": "VF"}
+_TITLES = {name: name.replace("_", " ").capitalize() for name in TABLES} | {
+    "ventricular": "Ventricular beats",
+    "supraventricular": "Supraventricular beats",
+    "af": "AF",
+    "vf": "VF",
+}
 _HEADS = {
     **{key: key.upper() for key in ("tp", "fn", "fp", "tn")},
     "sensitivity": "Se %",

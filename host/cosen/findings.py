@@ -44,7 +44,7 @@ class Alert:
     """The beginning or the end of something that the device tells while it is going on."""
 
     kind: str  # one of ALERTS
-    time_ms: int  # since the first sample of an ECG, or else the first beat
+    time_ms: int  # since the first sample, or the first beat of bare intervals
     active: bool  # True at its beginning
 
 
@@ -53,7 +53,9 @@ class Rates:
     """The beats of a stretch of time, without those in noise or next to a dropout.
 
     The lowest and the highest rate are means over 8 intervals, and come with the middle of those.
-    A rate is None if there were too few beats. The counts by class are None without an ECG.
+    A rate is None if there were too few beats. Where beats that lie in no 8 in a row put the mean
+    beyond an extreme, the mean is that extreme, and has no time. The counts by class are None
+    without an ECG or labels.
     """
 
     beats: int
@@ -72,13 +74,17 @@ class Rates:
         """Over some of a trace's `rates` rows, with times from `origin_ms` on its clock."""
         beats, watched = int(rows["beats"].sum()), bool(rows["watched"].any())
         whole = rows[rows["slowest_ms"] > 0]
+        mean_bpm = _MINUTE_MS * beats / int(rows["beats_ms"].sum()) if beats else None
 
         def extreme(name: str, sign: int) -> tuple[float | None, int | None]:
             if not len(whole):
                 return None, None
             row = whole[np.argmax(sign * whole[f"{name}_ms"])]
             sum_ms, end_ms = int(row[f"{name}_ms"]), int(row[f"{name}_end_ms"])
-            return _MINUTE_MS * lib.COSEN_RATE_INTERVALS / sum_ms, end_ms - sum_ms // 2 - origin_ms
+            rate_bpm = _MINUTE_MS * lib.COSEN_RATE_INTERVALS / sum_ms
+            if mean_bpm is not None and sign * (rate_bpm - mean_bpm) > 0:
+                return mean_bpm, None
+            return rate_bpm, end_ms - sum_ms // 2 - origin_ms
 
         def total(name: str) -> int | None:
             """An older device's rows lack the later counts."""
@@ -86,7 +92,7 @@ class Rates:
 
         return cls(
             beats,
-            _MINUTE_MS * beats / int(rows["beats_ms"].sum()) if beats else None,
+            mean_bpm,
             *extreme("slowest", 1),
             *extreme("fastest", -1),
             *map(total, ("ventricular", "couplets", "supraventricular", "paced")),
@@ -114,8 +120,9 @@ class Findings:
     """Each list of findings is in order of time.
 
     Attributes:
-        from_ecg: Whether a waveform was watched. Without one there are no ectopic findings,
-            and a pause is only a candidate: a short dropout looks the same.
+        from_ecg: Whether a waveform was watched. Without one a pause is only a candidate: a short
+            dropout looks the same.
+        from_labels: Whether the ectopic beats and VF, if any, are those that the file marks.
         af_rates: For each bin's lowest rate in bpm, the beats in AF from there to the next bin.
         alerts: Where AF, an asystole or a lead-off began and ended.
 
@@ -138,6 +145,7 @@ class Findings:
     af_rates: dict[int, int]
     alerts: list[Alert] = field(default_factory=list)
     supraventricular_runs: list[Finding] = field(default_factory=list)
+    from_labels: bool = False
 
     @property
     def all(self) -> list[Finding]:
@@ -161,7 +169,9 @@ def alerts_in(trace: Trace) -> list[Alert]:
     return [Alert(ALERTS[kind], time_ms, bool(active)) for time_ms, kind, active in rows]
 
 
-def from_trace(trace: Trace, first_hour: int = 0, from_ecg: bool = False) -> Findings:
+def from_trace(
+    trace: Trace, first_hour: int = 0, from_ecg: bool = False, from_labels: bool = False
+) -> Findings:
     """`first_hour` is the hour of the day in which the recording starts."""
     found: dict[str, list[Finding]] = {kind: [] for kind in KINDS}
     for finding in findings_in(trace):
@@ -181,7 +191,8 @@ def from_trace(trace: Trace, first_hour: int = 0, from_ecg: bool = False) -> Fin
         start_ms += elapsed_ms
     bins = map(lib.cosen_af_rate_from_bpm, range(lib.COSEN_AF_RATE_BINS))
     return Findings(
-        from_ecg=from_ecg or bool(rates["watched"].any()),
+        from_ecg=from_ecg or (bool(rates["watched"].any()) and not from_labels),
+        from_labels=from_labels,
         pauses=found["pause"],
         slow_runs=found["slow"],
         fast_runs=found["fast"],

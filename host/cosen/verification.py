@@ -3,19 +3,17 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cosen import icd
-from cosen.analysis import Analysis, Label, analyze, detector_settings
-from cosen.ecg.chain import SensedRecording, first_counts, from_signal
-from cosen.errors import InputError
-from cosen.io import Recording, data_folder, signals
+from cosen.analysis import Analysis, Label, detector_settings, replay
+from cosen.ecg.chain import SensedRecording, first_counts
 from cosen.methods.windows import Profile
-from cosen.reading import Source, opened, read, stream_in
+from cosen.reading import Source, opened, stream_in
+from cosen.reading import read_signal_first as read_signal_first
 from cosen.targets import Progress, Target
 from cosen.targets.native import NativeTarget
 
@@ -71,21 +69,6 @@ class Verification:
         return [*parts, f"AF detectors other than {detector}"]
 
 
-def read_signal_first(path: str | os.PathLike[str], **reading: Any) -> Recording:
-    """`cosen.read`, but a WFDB record gives its ECG, unless its annotations are asked for."""
-    record = data_folder.locate(Path(path))
-    record = record.with_suffix("") if record.suffix == ".hea" else record
-    if record.is_file() or any(v is not None for k, v in reading.items() if k != "fs_hz"):
-        return read(path, **reading)
-    try:
-        signal = signals.of_record(record, reading.get("fs_hz"))
-        if signal:
-            return from_signal(signal)
-    except (InputError, OSError) as error:
-        raise InputError(f"{path}: {error}; --annotator takes its annotated beats") from error
-    return read(path, **reading)
-
-
 def verify(
     source: Source,
     detector: str | Profile | None = None,
@@ -109,7 +92,7 @@ def verify(
     source = read_signal_first(source) if isinstance(source, str | os.PathLike) else source
     source = opened(source, detector_settings(detector) | settings if noisy is None else None)
     settings = {"trace": 1} | settings
-    analysis = analyze(source, detector, target=target, noisy=noisy, progress=progress, **settings)
+    analysis = replay(source, detector_settings(detector) | settings, target, noisy, progress)
     expected = reference.run(
         analysis.intervals_ms, analysis.settings, analysis.noisy, stream_in(source)
     )

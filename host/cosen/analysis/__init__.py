@@ -1,5 +1,6 @@
 """AF labels, burden and episodes of a recording, from any target."""
 
+import os
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
@@ -8,14 +9,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cosen.analysis import annotated
 from cosen.findings import Findings, from_trace
 from cosen.io import Recording
+from cosen.io.beat_classes import classes_in
+from cosen.methods import hrv
+from cosen.methods.hrv import Hrv
 from cosen.methods.windows import Profile
-from cosen.native import lib, monitor
+from cosen.native import ffi, lib, monitor
 from cosen.native.methods import within
 from cosen.native.settings import resolve, table
 from cosen.native.trace import Trace, lead_in_ms
-from cosen.reading import Source, opened, sensed_in, stream_in, unpack
+from cosen.reading import Source, opened, read_best, sensed_in, stream_in, unpack
 from cosen.review import edits as edits_file
 from cosen.targets import Progress, Target
 from cosen.targets.native import NativeTarget
@@ -74,8 +79,10 @@ class Episode:
 class Analysis(Tally):
     """A whole recording: its tally, and the input, settings and rows behind it.
 
-    An ECG is covered from its first sample to its last, whether or not there are beats. Times still
-    count from the first beat, so what comes before that has a negative time.
+    An ECG or an annotated record is covered from its first sample to its last, whether or not there
+    are beats. Times still count from the first beat, so what comes before that has a negative time.
+
+    `hrv` has SDNN, RMSSD and pNN50, or is None if there are too few normal beats outside AF.
 
     With `edits=`, all of it is as reviewed, and `review.automatic` is the result without them.
     """
@@ -91,6 +98,8 @@ class Analysis(Tally):
     from_ecg: bool = field(default=False, repr=False, compare=False)
     name: str = field(default="", repr=False, compare=False)  # the recording's, if it has one
     review: "Review | None" = field(default=None, repr=False, compare=False)
+    from_labels: bool = field(default=False, repr=False, compare=False)  # a file's annotations
+    hrv: Hrv | None = field(default=None, repr=False, compare=False)
 
     @property
     def lead_in_ms(self) -> int:
@@ -100,7 +109,7 @@ class Analysis(Tally):
     @cached_property
     def findings(self) -> Findings:
         """Pauses, slow and fast runs, ventricular beats, rates, and each day's burden."""
-        return from_trace(self.trace, self.first_hour, self.from_ecg)
+        return from_trace(self.trace, self.first_hour, self.from_ecg, self.from_labels)
 
     @cached_property
     def labels(self) -> NDArray[np.uint8]:
@@ -136,14 +145,34 @@ def analyze(
 
     `settings` are the device's named settings, such as `mode="hourly"` or `min_episode_ms=360_000`.
     A recording's start time puts the hours on the clock. `edits` are a reviewer's: the path of the
-    file that the report's page saves, or its content.
+    file that the report's page saves, or its content. `noisy` flags intervals beside those that the
+    recording flags itself. A path's ECG is analysed on its best lead.
 
     >>> analyze([800] * 120, "holter12").af_burden
     0.0
     """
     settings = detector_settings(detector) | settings
     edits = None if edits is None else edits_file.load(edits)
+    if isinstance(source, str | os.PathLike) and noisy is None:
+        source = read_best(source, settings)
     source = opened(source, settings if noisy is None else None)
+    run = replay(source, settings, target, noisy, progress)
+    analysis = completed(_unjudged(run) if _is_too_short(run) else run, source)
+    if edits is None:
+        return analysis
+    from cosen.analysis.reviewed import reviewed  # late: it imports this module
+
+    return reviewed(analysis, source, edits)
+
+
+def replay(
+    source: Recording | ArrayLike,
+    settings: dict[str, Any],
+    target: Target | None = None,
+    noisy: ArrayLike | None = None,
+    progress: Progress | None = None,
+) -> Analysis:
+    """The part of `analyze` that the target does, with the very rows that it gave."""
     x, noisy = unpack(source, noisy)
     stream, first_hour = stream_in(source), 0
     if isinstance(source, Recording) and (start_ms := source.start_of_day_ms) is not None:
@@ -156,14 +185,50 @@ def analyze(
         x, settings, noisy=noisy, sensed=stream, progress=progress
     )
     from_ecg = stream is not None and bool(settings["waveform"])
-    analysis = from_rows(trace, settings, x, noisy, first_hour % 24, from_ecg)
-    if isinstance(source, Recording):
-        analysis = replace(analysis, name=source.name)
-    if edits is None:
-        return analysis
-    from cosen.analysis.reviewed import reviewed  # late: it imports this module
+    return from_rows(trace, settings, x, noisy, first_hour % 24, from_ecg)
 
-    return reviewed(analysis, source, edits)
+
+def completed(run: Analysis, source: Recording | ArrayLike) -> Analysis:
+    """With what only the host knows: the name, the file's annotations, and the variability."""
+    classes, name = None, ""
+    if isinstance(source, Recording):
+        name, sensed = source.name, sensed_in(source)
+        classes = classes_in(source) if sensed is None else sensed["beat_class"].copy()
+        if annotated.has_annotations(source):
+            run = _annotated(run, source)
+    found = hrv.of_intervals(run.intervals_ms, run.labels, classes) if run.analysed_ms else None
+    return replace(run, name=name, hrv=found if run.settings["findings"] else None)
+
+
+def _annotated(run: Analysis, recording: Recording) -> Analysis:
+    start_ms = run.first_hour * lib.COSEN_HOUR_MS + run.settings["hour_offset_ms"]
+    if recording.start is not None:
+        start_ms -= annotated.lead_in_ms(recording, run.settings)
+    first_hour, offset_ms = divmod(start_ms, lib.COSEN_HOUR_MS)
+    settings = run.settings | {"hour_offset_ms": offset_ms}
+    trace = annotated.recounted(run.trace, recording, run.noisy, settings)
+    whole = from_rows(trace, run.settings, run.intervals_ms, run.noisy, first_hour % 24)
+    return replace(whole, from_labels=True)
+
+
+def _is_too_short(run: Analysis) -> bool:
+    """Whether it is a short ECG on which the library gives no verdict."""
+    is_short = run.from_ecg and run.elapsed_ms <= lib.COSEN_BRIEF_LONGEST_MS
+    if not (is_short and run.analysed_ms) or run.settings["mode"] == "hourly":
+        return False
+    brief = ffi.new("cosen_brief_t *", (run.elapsed_ms, run.analysed_ms, run.af_ms))
+    return bool(lib.cosen_brief_verdict(brief) == lib.COSEN_BRIEF_REFUSED)
+
+
+def _unjudged(run: Analysis) -> Analysis:
+    """With no time analysed, and so with no burden."""
+    trace = run.trace | {name: run.trace[name][:0] for name in ("episode", "af_rate")}
+    trace["labels"] = runs = trace["labels"].copy()
+    runs["label"][runs["label"] <= Label.AF] = Label.UNJUDGED
+    for name in "hour", "burden":
+        trace[name] = trace[name].copy()
+        trace[name]["af_ms"] = trace[name]["analysed_ms"] = 0
+    return from_rows(trace, run.settings, run.intervals_ms, run.noisy, run.first_hour, True)
 
 
 def detector_settings(detector: str | Profile | None) -> dict[str, Any]:

@@ -17,8 +17,9 @@ from cosen._util import batch
 from cosen.analysis import Analysis, analyze, detector_settings, frames, from_rows, plots
 from cosen.errors import InputError, SetupError
 from cosen.io.checkpoint import Checkpoint
+from cosen.methods.hrv import Hrv
 from cosen.native.settings import resolve
-from cosen.reading import Source, read
+from cosen.reading import Source, read_best
 from cosen.review.edits import beside
 
 __all__ = ["Results", "analyze_many", "as_finished"]
@@ -140,7 +141,9 @@ def as_finished(
 def _analyze_one(source: Source, reading: dict[str, Any], settings: dict[str, Any]) -> Result:
     try:
         if isinstance(source, str | os.PathLike):
-            source = read(source, **reading)
+            source = read_best(
+                source, {k: v for k, v in settings.items() if k != "edits"}, **reading
+            )
         return analyze(source, **settings)
     except (InputError, SetupError) as error:
         return InputError(str(error))  # without the traceback, which holds the job's arrays
@@ -150,8 +153,8 @@ def _encoded(analysis: Analysis) -> bytes:
     """Plain arrays, so that reading them back runs no code."""
     arrays: dict[str, Any] = {f"rows/{kind}": rows for kind, rows in analysis.trace.items()}
     arrays["intervals_ms"], arrays["noisy"] = analysis.intervals_ms, analysis.noisy
-    rest = ("settings", "first_hour", "from_ecg", "name")
-    arrays["run"] = json.dumps({key: getattr(analysis, key) for key in rest})
+    rest = ("settings", "first_hour", "from_ecg", "name", "from_labels", "hrv")
+    arrays["run"] = json.dumps({key: getattr(analysis, key) for key in rest}, default=vars)
     np.savez_compressed(buffer := io.BytesIO(), **arrays)
     return buffer.getvalue()
 
@@ -161,5 +164,6 @@ def _decoded(stored: bytes) -> Analysis:
         trace = {n.removeprefix("rows/"): arrays[n] for n in arrays if n.startswith("rows/")}
         run = json.loads(arrays["run"].item())
         name = run.pop("name", "")
+        from_labels, hrv = run.pop("from_labels", False), run.pop("hrv", None)
         analysis = from_rows(trace, x=arrays["intervals_ms"], noisy=arrays["noisy"], **run)
-        return replace(analysis, name=name)
+        return replace(analysis, name=name, from_labels=from_labels, hrv=hrv and Hrv(**hrv))

@@ -12,6 +12,7 @@ from cosen.findings import Rates
 
 Columns = dict[str, Any]
 
+_HRV = ("sdnn_ms", "rmssd_ms", "pnn50")
 _TALLY = ("elapsed_ms", "analysed_ms", "af_ms", "not_analysed_ms", "gap_ms", "af_burden")
 _RUNS = ("slow_runs", "fast_runs", "ventricular_runs", "supraventricular_runs", "vf")
 _AUTOMATIC = ("af_burden", "episodes", "pauses", "ventricular_beats")
@@ -119,7 +120,8 @@ def _totals(analysis: Analysis) -> Columns:
         **{name: [len(getattr(found, name))] for name in _RUNS},
         **({"ventricular_runs": [None]} if found.rates.ventricular_beats is None else {}),
         **({"supraventricular_runs": [None]} if found.rates.supraventricular_beats is None else {}),
-        **({} if found.from_ecg else {"vf": [None]}),
+        **({} if found.from_ecg or found.vf else {"vf": [None]}),
+        **{name: [getattr(analysis.hrv, name, None)] for name in _HRV},
     }
 
 

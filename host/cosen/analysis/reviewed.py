@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen.analysis import Analysis, Label, analyze, from_rows
+from cosen.analysis import Analysis, Label, analyze, completed, from_rows, replay
 from cosen.findings import KINDS
 from cosen.io import Recording
 from cosen.native.pipeline import Pipeline
@@ -70,10 +70,12 @@ def reviewed(automatic: Analysis, source: object, file: Edits) -> Analysis:
     runs = {id(edit) for kind in RUN_SYMBOLS for edit in stretches.rejections(edits, kind)}
     of_beats = [edit for edit in edits if edit.kind == "beat" or id(edit) in runs]
     recording, idle = beats.corrected(replace(source, noisy=automatic.noisy), of_beats)
-    judged = _replayed(recording, settings | {"trend": 0}) if of_beats else automatic
+    judged, settings_again = automatic, settings | _QUIET
+    if of_beats:
+        judged = analyze(recording, noisy=recording.noisy, **settings_again | {"trend": 0})
 
     labels, recording = _marked(recording, judged.labels, edits, settings["pause_ms"])
-    result = _replayed(recording, settings, _WithLabels(labels))
+    result = completed(replay(recording, settings_again, _WithLabels(labels)), recording)
     origin_ms = recording.first_beat_ms - result.lead_in_ms  # of the rows, since the first sample
     trace = result.trace | _device_rows(automatic, source.first_beat_ms - origin_ms)
     trace["finding"] = _standing(result.trace["finding"], edits, origin_ms)
@@ -88,14 +90,10 @@ def reviewed(automatic: Analysis, source: object, file: Edits) -> Analysis:
     return replace(
         from_rows(trace, settings, x, noisy, result.first_hour, result.from_ecg),
         name=automatic.name,
+        from_labels=result.from_labels,
+        hrv=result.hrv,
         review=Review(edits, file.path, automatic, recording, source, warnings),
     )
-
-
-def _replayed(
-    recording: Recording, settings: dict[str, Any], target: NativeTarget | None = None
-) -> Analysis:
-    return analyze(recording, target=target, noisy=recording.noisy, **settings | _QUIET)
 
 
 def _marked(

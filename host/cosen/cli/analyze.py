@@ -13,7 +13,7 @@ from cosen.cli._cohort_run import CohortRun
 from cosen.errors import InputError
 from cosen.io import Recording, find
 from cosen.native.settings import resolve, table
-from cosen.reading import read
+from cosen.reading import read_best
 from cosen.report import terminal
 from cosen.report.files import Files, is_report
 from cosen.report.model import Report, refuse_if_short
@@ -98,7 +98,7 @@ def command(
     with open_target(on, board) as target:
 
         def job(number: int) -> Summary:
-            recording = read(paths[number], **reading)
+            recording = read_best(paths[number], settings, **reading)
             report = _report(paths[number], recording, target, settings, reviews[number])
             files.save_recording(number, report)
             return summarise(report)
@@ -110,7 +110,7 @@ def command(
             run.forget()
             text = terminal.describe_cohort(cohort) if cohort.summaries else None
         else:
-            recording = read(paths[0], **reading)
+            recording = read_best(paths[0], settings, **reading)
             with options.progress_bar(recording.name, len(recording.intervals_ms)) as progress:
                 report = _report(paths[0], recording, target, settings, reviews[0], progress)
             files.save_recording(0, report)

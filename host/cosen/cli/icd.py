@@ -7,10 +7,12 @@ import click
 
 from cosen import icd
 from cosen._util.formatting.phrases import Clock, count
+from cosen.analysis import annotated
 from cosen.cli import _options as options
 from cosen.errors import InputError
 from cosen.native import ffi
 from cosen.native.settings import resolve
+from cosen.reading import read_signal_first
 from cosen.report.icd import programming, timeline
 from cosen.targets import open_target
 
@@ -34,12 +36,15 @@ def command(
     """Simulate an ICD: detections, vetoes and shocks, each with its reason.
 
     Program it with --set, for example --set vt_ms=400 --set detect_count=18 --set detect_window=24,
-    or --set program=madit-rit-delayed.
+    or --set program=madit-rit-delayed. A WFDB record's signal is used if it has one, unless an
+    annotation file is named.
     """
     settings = resolve({"rule": rule or icd.RULES[0]} | settings)
     if rule not in (None, settings["rule"]):
         raise InputError(f"--rule {rule} contradicts --set rule={settings['rule']}")
-    recording = options.read_aloud(source, reading).under(settings)
+    recording = read_signal_first(source, **reading).under(settings)
+    for warning in recording.warnings:
+        options.complain(f"{recording.name}: {warning}", "warning")
     intervals = len(recording.intervals_ms)
     with open_target(on, board) as target, options.progress_bar(recording.name, intervals) as bar:
         events = icd.simulate(recording, target=target, progress=bar, **settings)
@@ -49,6 +54,7 @@ def command(
             {
                 "format_version": 1,
                 "name": recording.name,
+                "read_as": recording.source,
                 "target": target.description,
                 "rule": settings["rule"],
                 "settings": {name: settings[name] for name in programmed},
@@ -59,7 +65,9 @@ def command(
     else:
         click.echo(f"{options.printable(recording.name)} on {target.description}")
         click.echo(f"  {count(intervals, 'interval')}; {programming(settings)}")
+        click.echo(f"  read as {options.printable(recording.source)}")
         if settings["therapy"]:
-            lead_in_ms = recording.first_beat_ms * hasattr(recording, "lead")
+            lead_in_ms = annotated.lead_in_ms(recording, settings)
+            lead_in_ms += recording.first_beat_ms * hasattr(recording, "lead")
             click.echo(timeline(events, Clock(recording.start, lead_in_ms)))
     return 0

@@ -28,7 +28,7 @@ from cosen.io.signals.signal import calibrated, checked_rate, in_blocks
 from cosen.io.wfdb import record as wfdb_record
 from cosen.native import lib
 from cosen.native.pipeline import Counts, conditioned, sensing_of
-from cosen.native.sensed import Records
+from cosen.native.sensed import Records, is_doubtful
 from cosen.native.settings import Settings
 
 _WINDOWS_AT_ONCE = 64
@@ -70,6 +70,8 @@ class Lead:
             there are over three gaps a second.
         settings: Those under which it was sensed.
         model: The classifier's weights, if they were not the library's own.
+        fallback: The channel that stands in while this one is lost, for each start and end in
+            `fallback_ms`. There the signal, the beats and the stretches are that channel's.
     """
 
     signal: Signal
@@ -79,6 +81,8 @@ class Lead:
     stretches: tuple[Stretch, ...]  # type: ignore[misc]
     settings: Settings = field(default_factory=dict)
     model: Model | None = None
+    fallback: str | None = None
+    fallback_ms: tuple[tuple[int, int], ...] = ()
 
     def time_ms(self, kind: str) -> int:
         """The total length of the stretches of one kind."""
@@ -130,7 +134,7 @@ class SensedRecording(Recording):
         """
         if sensing_of(settings) == sensing_of(self.lead.settings) or not self.is_as_sensed:
             return self
-        again = _recording(examine(self.lead.signal, settings, self.lead.model))
+        again = recording_of(examine(self.lead.signal, settings, self.lead.model))
         kept = [w for w in self.warnings if w not in (*again.warnings, *self.lead.warnings)]
         return replace(again, name=self.name, path=self.path, warnings=(*again.warnings, *kept))
 
@@ -143,7 +147,7 @@ class Strip(NamedTuple):
     samples_mv: Floats
 
 
-def _regrouped(blocks: Iterable[Floats], size: int) -> Iterator[Floats]:
+def regrouped(blocks: Iterable[Floats], size: int) -> Iterator[Floats]:
     """The same samples in blocks of `size`; the last may be shorter."""
     waiting: list[Floats] = []
     count = 0
@@ -162,7 +166,7 @@ def _judged(signal: Signal, times_ms: NDArray[np.int64]) -> Quality:
     resampler = Resampler(signal.fs_hz)
     fs_hz, blocks = resampler.fs_hz, map(resampler.feed, signal.blocks())
     parts, first, before = [], 0, np.empty(0)
-    for block in _regrouped(
+    for block in regrouped(
         cast(Iterator[Floats], blocks), round(indices.WINDOW_S * fs_hz) * _WINDOWS_AT_ONCE
     ):
         block = faults.bridged(block, faults.runs(~np.isfinite(block)), fs_hz)
@@ -187,7 +191,7 @@ def examine(signal: Signal, settings: Settings | None = None, model: Model | Non
     sensor, beats = Sensor(signal.fs_hz, settings=settings, model=model), []
     found = {kind: [np.empty((0, 2), np.int64)] for kind in ("missing", "clipped")}
     near, count = round(2 * signal.fs_hz), 0
-    for block in _regrouped(signal.blocks(), near * _ROWS_AT_ONCE):
+    for block in regrouped(signal.blocks(), near * _ROWS_AT_ONCE):
         new = faults.of_recorder(block, signal.fs_hz)
         if len(new["missing"]) > _MOST_GAPS:
             new["missing"] = faults.merged(new["missing"], near)
@@ -249,14 +253,22 @@ def from_signal(
     `settings` are the device's, of which sensing heeds a few. There may be no interval at all, as
     in asystole.
     """
-    return _recording(examine(impostors.checked(signal), settings, model))
+    return recording_of(examine(impostors.checked(signal), settings, model))
 
 
 def _watched_ms(lead: Lead) -> int:
     return lead.duration_ms - lead.time_ms("missing") - lead.time_ms("flat")
 
 
-def _recording(lead: Lead) -> SensedRecording:
+def _labels(beats: Beats) -> Labels:
+    """An ectopic or paced beat that the findings do not count is shown as unknown."""
+    classes = beats.records["beat_class"]
+    uncounted = is_doubtful(beats.records) & (classes != lib.COSEN_BEAT_NORMAL)
+    return Labels(_SYMBOLS, np.where(uncounted, np.uint8(lib.COSEN_BEAT_UNKNOWN), classes)[1:])
+
+
+def recording_of(lead: Lead) -> SensedRecording:
+    """The intervals of a lead that has been examined."""
     signal, times_ms = lead.signal, lead.beats.times_ms
     if len(times_ms) < 2 and _watched_ms(lead) < _LEAST_WITHOUT_BEATS_MS:
         causes = [w for w in lead.warnings if w.startswith(tuple(_FAULTS.values()))]
@@ -281,7 +293,7 @@ def _recording(lead: Lead) -> SensedRecording:
         path=signal.path,
         fs_hz=signal.fs_hz,
         first_beat_ms=first_ms,
-        beat_labels=Labels(_SYMBOLS, lead.beats.records["beat_class"][1:]),
+        beat_labels=_labels(lead.beats),
         noisy=lead.noisy,
         lead=lead,
     )

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 AF_RHYTHM = "AFIB"
+VF_RHYTHMS = ("VF", "VFIB", "VFL")
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,9 @@ class Recording:
         noisy: Whether each interval was sensed in noise or spans beats that the file shows to be
             lost, and so stays out of the burden; None where the file holds neither a signal nor
             such a loss.
+        duration_ms: The whole length of an annotated record, which may go on without beats.
+        vf_marks_ms: The start and the end of each stretch that the file marks as VF or ventricular
+            flutter, from the beginning of the record.
     """
 
     name: str
@@ -85,6 +89,8 @@ class Recording:
     rhythm_marks: RhythmMarks | None = None
     beat_labels: Labels | None = None
     noisy: NDArray[np.bool_] | None = None
+    duration_ms: int | None = None
+    vf_marks_ms: tuple[tuple[int, int], ...] = ()
 
     def under(self, settings: Mapping[str, int | str]) -> Recording:
         """The recording as the device would sense it under these settings. Only an ECG differs."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosen.native import ffi
+from cosen.native import ffi, lib, pointer
 
 Records = NDArray[np.void]
 """An array of `SENSED`."""
@@ -48,3 +48,10 @@ def with_intervals(records: Records, intervals_ms: NDArray[Any], noisy: NDArray[
     closing = slice(None) if len(copy) == len(intervals_ms) else copy["interval_ms"] > 0
     copy["interval_ms"][closing], copy["noisy"][closing] = intervals_ms, noisy
     return copy
+
+
+def is_doubtful(records: Records) -> NDArray[np.bool_]:
+    """Whether the findings leave out each record's beat, as they do in noise."""
+    marks = np.empty(len(records), np.uint8)
+    lib.batch_marks(records_pointer(np.ascontiguousarray(records)), len(records), pointer(marks))
+    return np.asarray(marks & lib.COSEN_MARK_DOUBTFUL > 0)

@@ -41,7 +41,8 @@ def _everything(report: Report, with_beats: bool) -> list[_Mark]:
         )
         for ms, symbol in zip(report.beats_ms.tolist(), ["Q", *sensed], strict=True):
             marks.append((round(_sample(report, ms)), SYMBOLS.index(symbol or "N"), ""))
-    for vf in report.analysis.findings.vf:
+    found = report.analysis.findings
+    for vf in () if found.from_labels else found.vf:  # the file's own marks are no result
         for ms, symbol in ((vf.start_ms, "["), (vf.start_ms + vf.duration_ms, "]")):
             marks.append((_just_after(report, ms), SYMBOLS.index(symbol), ""))
     return sorted(marks, key=lambda mark: mark[0])

@@ -13,6 +13,7 @@ from cosen._util.formatting.phrases import Clock, count
 from cosen.analysis import Analysis, Episode, Label, analyze
 from cosen.errors import InputError
 from cosen.io import Recording
+from cosen.io.wfdb.record import sibling, split
 from cosen.methods import sixteen, trend
 from cosen.native import lib
 from cosen.native.methods import within
@@ -74,8 +75,18 @@ class Report:
         """The middle one of the ventricular beats that were sensed outside noise."""
         if (symbols := self.recording.beat_labels) is None:
             return None
-        beats_ms = self.beats_ms[1:][symbols.among("V") & ~self.analysis.noisy]
+        beats_ms = self.beats_ms[1:][symbols.among("V", "r", "E") & ~self.analysis.noisy]
         return int(beats_ms[len(beats_ms) // 2]) if len(beats_ms) else None
+
+    @property
+    def source(self) -> str:
+        """What was read, and what else the record holds."""
+        path, source = self.recording.path, self.recording.source
+        if self.lead and self.lead.fallback:
+            return f"{source}; column {self.lead.fallback} while that is lost"
+        if self.analysis.from_labels and path and (signal := sibling(split(path)[0], "dat")):
+            return f"{source}; not the signal, which {signal.name} gives"
+        return source
 
     @property
     def ecg_unit(self) -> str:
@@ -130,21 +141,24 @@ class Report:
 
     @cached_property
     def verdict(self) -> str | None:
-        """The one verdict on a short ECG; None for any other recording."""
+        """The one verdict on a short ECG; None for any other, and where AF comes and goes."""
         if self.lead is None:
             return None
         from cosen.ecg import verdicts  # late: interval files do not need it
 
         short = self.lead.duration_ms <= verdicts.SHORT_MS
         total = self.analysis
-        return (
-            verdicts.of_times(total.elapsed_ms, total.analysed_ms, total.af_ms) if short else None
-        )
+        if not short:
+            return None
+        verdict = verdicts.of_times(total.elapsed_ms, total.analysed_ms, total.af_ms)
+        return None if verdict == "not_af" and total.episodes else verdict
 
     @property
     def verdict_words(self) -> str | None:
         if self.verdict is None:
             return None
+        if self.verdict == "not_af" and self.analysis.af_ms:
+            return "too little irregular rhythm to call AF"
         settings = self.analysis.settings
         weighs = (
             self.verdict != "refused" and settings["detector"] == "monitor" and settings["waveform"]
@@ -186,8 +200,11 @@ class Report:
 
     @property
     def gaps(self) -> int:
-        """How many stretches of time were out of range or noisy."""
-        is_gap = self.analysis.trace["labels"]["label"] == Label.GAP
+        """How many stretches of time were out of range, noisy, or without beats at either end."""
+        a = self.analysis
+        tail_ms = a.elapsed_ms - a.lead_in_ms - int(a.intervals_ms.sum())
+        before, after = (ms > a.settings["max_interval_ms"] for ms in (a.lead_in_ms, tail_ms))
+        is_gap = np.concatenate(([before], a.trace["labels"]["label"] == Label.GAP, [after]))
         return int(np.count_nonzero(np.diff(is_gap.astype(np.int8), prepend=0) > 0))
 
     @cached_property
@@ -195,7 +212,9 @@ class Report:
         """The reader's doubts, and those about the result."""
         found, analysis = list(self.recording.warnings), self.analysis
         found += analysis.review.warnings if analysis.review else ()
-        if not analysis.analysed_ms:
+        if not analysis.analysed_ms and self.verdict == "refused":
+            found.append("there is no burden, since too little of this short ECG can be judged")
+        elif not analysis.analysed_ms:
             found.append("there is no burden, since no whole window of intervals is free of gaps")
         elif 2 * analysis.gap_ms > analysis.elapsed_ms:
             found.append("most of the time is gaps, and the burden describes only the rest")

@@ -8,7 +8,7 @@ import numpy as np
 
 from cosen._util.formatting.phrases import count, duration, percent
 from cosen.findings import Finding
-from cosen.report import wording
+from cosen.report import onset, wording
 
 if TYPE_CHECKING:
     from cosen.report.model import Report
@@ -19,8 +19,6 @@ _VERY_FAST_BPM = 180  # beyond what exercise gives most adults
 _ASYSTOLE_MS = 6000  # from which guidelines pace even a pause without symptoms
 _BRIEF_VF_MS = 10_000  # a burst of noise may look like VF for a few seconds
 
-_VF_LABELS = ("VF", "VFIB", "VFL")
-
 #: Each topic with its level, the gravest first.
 LEVELS = {
     "vf": "urgent",
@@ -30,6 +28,7 @@ LEVELS = {
     "asystole": "urgent",
     "very_fast": "urgent",
     "brief_vf": "notable",
+    "gradual_shock": "notable",
     "pause": "notable",
     "af": "notable",
     "brief_vt": "notable",
@@ -48,6 +47,7 @@ LEVELS = {
 _TITLES = {
     "vf": "VF, ventricular flutter or fast VT",
     "sustained_vt": "Sustained ventricular tachycardia",
+    "labelled_vf": "VF or ventricular flutter, by the file's own labels",
     "asystole": "Asystole",
     "very_fast": f"Sustained tachycardia over {_VERY_FAST_BPM} bpm",
     "brief_vf": "Brief waveform like VF, or noise",
@@ -80,31 +80,40 @@ def lines(report: "Report") -> list[Line]:
     """Empty if there is nothing to tell."""
     groups: dict[str, list[Finding]] = {}
     for finding in report.analysis.findings.all:
-        groups.setdefault(_topic(finding, report.analysis.findings.from_ecg), []).append(finding)
+        groups.setdefault(_topic(report, finding), []).append(finding)
     if "vf" in groups:  # then the brief stretches are most likely part of it
         groups["vf"] += groups.pop("brief_vf", [])
     found = [_of_group(report, topic, group) for topic, group in groups.items()]
-    for others in (_labelled_vf, _shocks, _af, _ventricular_beats, _other_beats, _lost_beats):
+    for others in (_shocks, _af, _ventricular_beats, _other_beats, _lost_beats):
         found += others(report)
     return sorted(found, key=lambda line: list(LEVELS).index(line.topic))
 
 
-def _topic(finding: Finding, from_ecg: bool) -> str:
+def _topic(report: "Report", finding: Finding) -> str:
+    found = report.analysis.findings
     sustained = finding.duration_ms >= _SUSTAINED_MS
     match finding.kind:
+        case "vf" if found.from_labels:
+            return "labelled_vf"
         case "vf":
             return "vf" if finding.duration_ms >= _BRIEF_VF_MS else "brief_vf"
         case "ventricular" if finding.rate_bpm > _TACHYCARDIA_BPM:
             return "sustained_vt" if sustained else "brief_vt"
         case "ventricular":
             return "ventricular_rhythm"
-        case "pause" if from_ecg:
+        case "pause" if found.from_ecg:
             return "asystole" if finding.duration_ms >= _ASYSTOLE_MS else "pause"
         case "pause":
             return "possible_pause"
         case "fast" if sustained and finding.rate_bpm > _VERY_FAST_BPM:
-            return "very_fast"
+            end_ms = finding.start_ms + finding.duration_ms
+            return "fast" if _is_gradual(report, finding.start_ms, end_ms) else "very_fast"
     return finding.kind
+
+
+def _is_gradual(report: "Report", start_ms: int, end_ms: int) -> bool:
+    first, after = np.searchsorted(report.beats_ms, (start_ms, end_ms)).tolist()
+    return onset.is_gradual(report.analysis.intervals_ms, first, after - 1)
 
 
 def _of_group(report: "Report", topic: str, group: Sequence[Finding]) -> Line:
@@ -125,20 +134,6 @@ def _of_group(report: "Report", topic: str, group: Sequence[Finding]) -> Line:
     return Line(topic, title, detail, longest.start_ms, longest.duration_ms)
 
 
-def _labelled_vf(report: "Report") -> Iterator[Line]:
-    """Annotators mark no beats in VF, so to the library it is only a gap."""
-    recording, marks = report.recording, report.recording.rhythm_marks
-    if marks is None or report.analysis.findings.vf:
-        return
-    times_ms = np.append(marks.times_ms, recording.beat_times_ms[-1]) - recording.first_beat_ms
-    if len(marked := np.flatnonzero(np.isin(marks.names, _VF_LABELS))):
-        lengths_ms = np.maximum(np.diff(times_ms), 0).astype(np.int64)
-        longest = marked[lengths_ms[marked].argmax()]
-        detail = _longest_of(len(marked), int(lengths_ms[longest]))
-        title, start_ms = "VF or ventricular flutter, by the file's own labels", times_ms[longest]
-        yield Line("labelled_vf", title, detail, max(int(start_ms), 0), int(lengths_ms[longest]))
-
-
 def _longest_of(number: int, longest_ms: int) -> str:
     return f"{number:,} times; the longest " * (number > 1) + duration(longest_ms)
 
@@ -147,9 +142,14 @@ def _shocks(report: "Report") -> Iterator[Line]:
     treated = [e for e in report.icd_events or () if e.kind == "shock" and e.shocks == 1]
     if review := report.analysis.review:
         treated = [event for event in treated if not review.rejects("shock", event.time_ms)]
-    if treated:
-        detail = f"{count(len(treated), 'episode')}; the first shock"
-        yield Line("shock", "Tachycardia that the simulated ICD shocks", detail, treated[0].time_ms)
+    groups: dict[str, list[int]] = {}
+    for event in treated:
+        is_gradual = _is_gradual(report, event.time_ms, event.time_ms)
+        groups.setdefault("gradual_shock" if is_gradual else "shock", []).append(event.time_ms)
+    for topic, times_ms in groups.items():
+        kind = "Tachycardia" if topic == "shock" else "Gradual tachycardia, as in exercise,"
+        detail = f"{count(len(times_ms), 'episode')}; the first shock"
+        yield Line(topic, f"{kind} that the simulated ICD shocks", detail, times_ms[0])
 
 
 def _af(report: "Report") -> Iterator[Line]:
@@ -200,6 +200,9 @@ def _lost_beats(report: "Report") -> Iterator[Line]:
     if not (settings["findings"] and settings["pause_ms"]):
         return
     long = np.flatnonzero(x >= settings["pause_ms"])
+    for vf in report.analysis.findings.vf:  # in which there are no beats to lose
+        middles_ms = report.beats_ms[long] + x[long] // 2
+        long = long[(middles_ms < vf.start_ms) | (middles_ms > vf.start_ms + vf.duration_ms)]
     pauses_ms = [pause.start_ms for pause in report.analysis.findings.pauses]
     if len(lost := long[~np.isin(report.beats_ms[long], pauses_ms)]):
         longest = lost[x[lost].argmax()]

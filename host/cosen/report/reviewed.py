@@ -63,6 +63,7 @@ def _totals(report: Report) -> dict[str, str]:
         "Time in AF": duration(analysis.af_ms),
         "Not analysed": duration(analysis.not_analysed_ms),
         "Heart rate": wording.rates(found.rates) if found.rates.beats else "n/a",
+        "SDNN": f"{analysis.hrv.sdnn_ms:.0f} ms" if analysis.hrv else "n/a",
         **{name: "n/a" if number is None else f"{number:,}" for name, number in counts.items()},
     }
 

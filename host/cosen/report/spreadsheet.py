@@ -15,6 +15,7 @@ KINDS_TOGETHER = (*KINDS[:4], "edit")
 
 _TIMES = ("duration", "af", "analysed", "not_analysed", "gap")
 _COMMON = ("kind", "name", "index", "start", "start_s", "duration_s", "af_s")
+_HRV = ("sdnn_ms", "rmssd_ms", "pnn50")
 _TALLY = ("af_burden", "analysed_s", "not_analysed_s", "gap_s")
 _RECORDING = ("intervals", "episodes", "longest_episode_s", "detector", "path", "read_as")
 _RATES = ("beats", "lowest_bpm", "mean_bpm", "highest_bpm", "ventricular_beats", "couplets")
@@ -24,7 +25,7 @@ COLUMNS = (
     *(*_COMMON, *_TALLY, *_RECORDING, "warnings", "error", "format_version"),
     *("finding", *_RATES, *FINDING_LISTS[:5], "from_bpm"),
     *("edits", *(f"automatic_{name}" for name in _AUTOMATIC), "edit", "action", "label", "note"),
-    *("supraventricular_beats", "paced_beats", *FINDING_LISTS[5:]),
+    *("supraventricular_beats", "paced_beats", *FINDING_LISTS[5:], *_HRV),
 )
 
 
@@ -103,7 +104,9 @@ def _recording(summary: Summary) -> dict[str, Any]:
         "supraventricular_beats": found["rates"].get("supraventricular_beats"),
         "paced_beats": found["rates"].get("paced_beats"),
         **{name: len(found.get(name, ())) for name in FINDING_LISTS},
-        **({} if found["from_ecg"] else {"ventricular_runs": None, "vf": None}),
+        **({"ventricular_runs": None} if found["rates"]["ventricular_beats"] is None else {}),
+        **({} if found["from_ecg"] or found["vf"] else {"vf": None}),
+        **{name: (summary.get("hrv") or {}).get(name) for name in _HRV},
     }
 
 

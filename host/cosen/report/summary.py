@@ -87,7 +87,13 @@ def summarise(report: Report) -> Summary:
         ],
         "signal": None
         if (lead := report.lead) is None
-        else {"duration_ms": lead.duration_ms, **{f"{k}_ms": lead.time_ms(k) for k in FAULTS}},
+        else {
+            "duration_ms": lead.duration_ms,
+            **{f"{k}_ms": lead.time_ms(k) for k in FAULTS},
+            "fallback": lead.fallback,
+            "fallback_ms": sum(end - start for start, end in lead.fallback_ms),
+        },
+        "hrv": analysis.hrv and asdict(analysis.hrv),
         "verdict": report.verdict,
         "icd_events": report.icd_events
         and [
@@ -118,6 +124,7 @@ def _findings(report: Report) -> dict[str, Any]:
     return {
         "overview": [timed(line) | {"level": line.level} for line in report.overview],
         "from_ecg": found.from_ecg,
+        "from_labels": found.from_labels,
         **{
             name: [timed(one) | {"rate_bpm": one.rate_bpm} for one in getattr(found, name)]
             for name in FINDING_LISTS

@@ -58,12 +58,13 @@ def _headline(report: Report) -> Iterator[str]:
     rates = a.findings.rates
     for name, value in {
         **({"Heart rate": f"mean {wording.rates(rates)}"} if rates.beats else {}),
+        **({"Variability": wording.variability(a.hrv)} if a.hrv else {}),
         "AF burden": f"{style(percent(a.af_burden), bold=True)} "
         f"({duration(a.af_ms)} of {duration(a.analysed_ms)} analysed)",
         "Episodes": episodes,
         "Not analysed": f"{duration(a.not_analysed_ms)} ({gaps})",
         **_other_findings(report),
-        "Read as": printable(recording.source),
+        "Read as": printable(report.source),
         "Detector": f"{a.settings['detector']}{hourly}, run by {printable(report.target)}",
     }.items():
         yield f"  {name:<13} {value}"

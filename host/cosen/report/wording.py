@@ -4,6 +4,7 @@ from typing import Any
 
 from cosen._util.formatting.phrases import count, duration, percent
 from cosen.findings import Finding, Rates
+from cosen.methods.hrv import Hrv
 
 NAMES = {
     "vf": "Waveform like VF",
@@ -24,7 +25,17 @@ def rates(rates: Rates) -> str:
 
 
 def _rates(lowest: float | None, mean: float | None, highest: float | None) -> str:
-    return f"{bpm(mean)} bpm" + (f", from {bpm(lowest)} to {bpm(highest)}" if lowest else "")
+    if not (lowest and mean and highest):
+        return f"{bpm(mean)} bpm"
+    return f"{bpm(mean)} bpm, from {bpm(min(lowest, mean))} to {bpm(max(highest, mean))}"
+
+
+def variability(hrv: Hrv) -> str:
+    normal = "" if hrv.by_labels else ", told by timing alone"
+    return (
+        f"SDNN {hrv.sdnn_ms:.0f} ms, RMSSD {hrv.rmssd_ms:.0f} ms, pNN50 {percent(hrv.pnn50)} "
+        f"({count(hrv.nn_intervals, 'normal interval')}{normal})"
+    )
 
 
 def extent(finding: Finding) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import re
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 from cosen._util.intervals import LONGEST_MS
 from cosen.errors import InputError
 from cosen.io import source
-from cosen.io.recording import Labels, Recording, RhythmMarks
+from cosen.io.recording import VF_RHYTHMS, Labels, Recording, RhythmMarks
 from cosen.io.timing import GAP_MS
 from cosen.io.wfdb import annotations as wfdb_annotations
 
@@ -105,11 +106,12 @@ def read(record: Path, *, annotator: str | None = None, fs_hz: float | None = No
     if annotator is not None and sibling(record, annotator) is None:
         raise InputError(f"there is no {record.name}.{annotator}")
     beats = rhythms = None
+    files = []
     for extension in dict.fromkeys(filter(None, (annotator, *ANNOTATORS))):
         if beats and (rhythms or extension != "atr"):
             break
         if path := sibling(record, extension):
-            file = _decode(path)
+            files.append(file := _decode(path))
             is_beat = wfdb_annotations.IS_BEAT.take(file.codes)
             if not beats and np.count_nonzero(is_beat) >= 2:
                 beats = path, file, is_beat
@@ -146,6 +148,9 @@ def read(record: Path, *, annotator: str | None = None, fs_hz: float | None = No
 
     marks = _marks(rhythms, fs_hz or rhythms.fs_hz or header.fs_hz or rate_hz) if rhythms else None
     first_beat_ms = round(exact_ms[0])
+    changes = _vf_changes([(f, fs_hz or f.fs_hz or header.fs_hz or rate_hz) for f in files], marks)
+    length_ms = 1000 * (header.length or 0) / (fs_hz or header.fs_hz or rate_hz)
+    duration_ms = round(max(length_ms, exact_ms[-1], *(ms for ms, _ in changes[-1:])))
     return Recording(
         name=record.name,
         intervals_ms=steps_ms.astype(np.int64),
@@ -160,7 +165,33 @@ def read(record: Path, *, annotator: str | None = None, fs_hz: float | None = No
         rhythm_marks=marks,
         beat_labels=Labels(wfdb_annotations.SYMBOLS, codes[1:]),
         noisy=_lost_beats(file, rate_hz, exact_ms, steps_ms),
+        duration_ms=duration_ms,
+        vf_marks_ms=_vf_spans(changes, duration_ms),
     )
+
+
+def _vf_changes(
+    files: list[tuple[wfdb_annotations.Annotations, float]], marks: RhythmMarks | None
+) -> list[tuple[float, str]]:
+    """The time of each `[` and `]`, and of each change of rhythm if one of them is to VF."""
+    changes: list[tuple[float, str]] = []
+    if marks and not set(marks.names).isdisjoint(VF_RHYTHMS):
+        changes += zip(marks.times_ms.tolist(), marks.names, strict=True)
+    for (file, fs_hz), symbol in product(files, "[]"):
+        samples = file.samples[file.codes == wfdb_annotations.SYMBOLS.index(symbol)]
+        changes += [(ms, symbol) for ms in _to_ms(samples, fs_hz).tolist()]
+    return sorted(changes, key=lambda change: change[0])
+
+
+def _vf_spans(changes: list[tuple[float, str]], end_ms: int) -> tuple[tuple[int, int], ...]:
+    """Only `]` ends what `[` began. Another rhythm also ends a rhythm of VF."""
+    edges_ms: list[int] = []
+    in_brackets = False
+    for ms, name in changes:
+        in_brackets = name == "[" or (in_brackets and name != "]")
+        if (in_brackets or name in VF_RHYTHMS) != len(edges_ms) % 2:
+            edges_ms.append(round(ms))
+    return tuple(zip(edges_ms[::2], [*edges_ms[1::2], end_ms], strict=False))
 
 
 def _lost_beats(

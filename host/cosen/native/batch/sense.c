@@ -1,5 +1,7 @@
 #include "batch/sense.h"
 
+#include "cosen/findings.h"
+
 size_t batch_lead(cosen_lead_t *lead, const int16_t *samples_uv, uint32_t count,
                   cosen_sensed_t *records, int64_t *reported)
 {
@@ -33,5 +35,12 @@ void batch_condition(uint16_t fs_hz, const int32_t *counts, size_t count, int16_
                               &samples_uv[done]);
         cosen_conditioner_end_frame(&conditioner);
         done = end;
+    }
+}
+
+void batch_marks(const cosen_sensed_t *records, size_t count, uint8_t *marks)
+{
+    for (size_t i = 0U; i < count; i++) {
+        marks[i] = (uint8_t)cosen_findings_marks(&records[i]);
     }
 }

@@ -16,4 +16,7 @@ size_t batch_lead(cosen_lead_t *lead, const int16_t *samples_uv, uint32_t count,
 /* The first stage alone, on a whole lead in microvolts. */
 void batch_condition(uint16_t fs_hz, const int32_t *counts, size_t count, int16_t *samples_uv);
 
+/* cosen_findings_marks for each record. */
+void batch_marks(const cosen_sensed_t *records, size_t count, uint8_t *marks);
+
 #endif

@@ -12,6 +12,7 @@
 #include "cosen/entropy.h"
 #include "cosen/entropy_af.h"
 #include "cosen/findings.h"
+#include "cosen/hrv.h"
 #include "cosen/icd.h"
 #include "cosen/lead.h"
 #include "cosen/monitor.h"

@@ -266,7 +266,7 @@ void cosen_labeller_label(cosen_labeller_t *labeller, const cosen_history_t *his
                              first || (sorting.oddness <= MEMBER_ODDNESS), beat);
         if (!first) {
             judge(labeller, history, &sorting, found, beat);
-            placing->normal = (beat->beat_class == (uint8_t)COSEN_BEAT_NORMAL) &&
+            placing->normal = (beat->beat_class == (uint8_t)COSEN_BEAT_NORMAL) && !beat->noisy &&
                               (bank->last == bank->normal) &&
                               (bank->templates[bank->last].share_q15 >= KNOWN_SHARE_Q15);
             placing->recurs = (sorting.distance <= PLAIN_ODDNESS) &&

@@ -234,7 +234,7 @@ bool cosen_reference_beat(cosen_shape_t *shape, const cosen_history_t *history,
                           const placing_t *placing, cosen_sensed_t *beat)
 {
     const bool slow = follow_rr(shape, beat->interval_ms);
-    const bool teaches = slow && placing->normal && !beat->noisy;
+    const bool teaches = slow && placing->normal;
     const bool matched = (shape->matched & 1U) != 0U;
     const bool resting =
         slow && (shape->trust >= CONFIRMED) && (matched || (beat->interval_ms > TACHYCARDIA_MS));

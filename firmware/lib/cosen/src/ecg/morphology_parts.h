@@ -42,7 +42,7 @@ typedef struct {
 /* What the bank made of a beat. */
 typedef struct {
     uint32_t middle_ms; /* the time at which the complex lines up with the templates */
-    bool normal;        /* it joined the normal template, which is known */
+    bool normal;        /* it is clean, and joined the normal template, which is known */
     bool recurs;        /* it is plainly like one of the templates, which has settled */
 } placing_t;
 

@@ -10,7 +10,8 @@ from cosen.native.build import LIBRARY, ROOT
 from cosen.native.settings import resolve
 
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
+PAGES = [ROOT / f"{name}.md" for name in ("README", "CHANGELOG", "CONTRIBUTING")]
+PAGES += sorted(DOCS.rglob("*.md"))
 WITH_EXAMPLES = [
     ".".join(file.relative_to(ROOT / "host").with_suffix("").parts)
     for file in sorted(ROOT.glob("host/cosen/**/*.py"))

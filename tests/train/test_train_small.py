@@ -66,8 +66,14 @@ def test_each_trains_and_validates_on_a_little_data(train, command, data, monkey
     monkeypatch.setattr(annotated, "marked", lambda *a: [x.piece(0, 120) for x in marked(*a)])
     monkeypatch.setattr(train.ecg_opinion, "GRAFTS", 4)
     monkeypatch.setattr(train.flutter, "STORIES", 9)
+    case = tmp_path / "Annotation_file_7.csv"
+    rows = [f"{0.8 * i:.1f},N,{'N' if i < 99 else 'AFIB/AFL'}" for i in range(200)]
+    case.write_text("\n".join(["time_second,beat_type,rhythm_label", "0.1,,Noise", *rows]))
+    monkeypatch.setattr(
+        train.flutter.vitaldb, "load", lambda _: [train.flutter.vitaldb._case(case)]
+    )
     options = "--hand-held", data("cinc2017"), "--steps", 100
     assert command("labeller", *options, "--into", tmp_path).exit_code == 0
     assert len(list(tmp_path.rglob("labeller_weights.*"))) == 2
-    assert command(*train.SMALL, *options, "--validate").stdout.count("Se ") == 15
+    assert command(*train.SMALL, *options, "--validate").stdout.count("Se ") == 17
     assert asked == {"svdb", "cpsc2021", "aftdb", "ltafdb", "nsr2db"}

@@ -1,6 +1,7 @@
 """Examples for the network that finds flutter among the blocks that the monitor calls not AF.
 
-No training set marks flutter. ltafdb marks it as AF, and the rest is simulated.
+vitaldb and ltafdb mark real flutter as AF. Simulated flutter adds what they have too little of:
+long stretches of it, and its beginnings and ends.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from cosen.reference.rhythm import flutter_rows
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from training import intervals
+from training import intervals, vitaldb
 from training.augment import log_uniform
 from training.corpus import Corpus
 from training.intervals import AF, NOT_AF, UNKNOWN, Record
@@ -27,7 +28,11 @@ from training.small.network import Recipe, Table
 RECIPE = Recipe("flutter", 12, decay=0.0002, offset=0, folder="af", header="rhythm_parts.h")
 STORIES, TURNS = 900, 4
 
-LTAFDB, OTHER_SETS, SIMULATED = range(3)
+LTAFDB, OTHER_SETS, SIMULATED, VITALDB = range(4)
+_TITLES = ("ltafdb", "the other sets", "simulated flutter", "vitaldb")
+_KINDS = {"ltafdb": LTAFDB, vitaldb.NAME: VITALDB}
+#: For each kind, the weight of a block of AF or flutter and that of any other. vitaldb is small.
+_WEIGHTS = ((2.0, 1.0), (2.0, 0.4), (0.4, 1.0), (4.0, 30.0))
 
 
 def _slow(rng: Generator, count: int, width: float) -> Floats:
@@ -108,7 +113,9 @@ def _rows(x: NDArray[np.int64], labels: Labels, fold: int, kind: int) -> Table:
     features = flutter_rows(x, usable, scores).features
     middles = slice(BLOCK // 2, len(features) * BLOCK, BLOCK)
     truth, asked = labels[middles], scores[middles] <= 0
-    weight = asked * np.where(truth == AF, (2.0, 2.0, 0.2)[kind], (1.0, 0.4, 1.0)[kind])
+    weight = asked * np.where(truth == AF, *_WEIGHTS[kind])
+    if kind == VITALDB:  # a steady SVT must not outweigh all 2:1 flutter, which looks the same
+        weight = np.where((truth != AF) & (features[:, 1] < 60), asked, weight)  # under 417 ms
     if kind == SIMULATED:  # steady slow flutter looks like too many healthy hearts to be claimed
         slow = np.clip((features[:, 1] - 85) / 30, 0, 1)  # from 510 to 650 ms
         weight *= np.where(truth == AF, 1 - 0.8 * slow, 1)
@@ -117,7 +124,7 @@ def _rows(x: NDArray[np.int64], labels: Labels, fold: int, kind: int) -> Table:
 
 def _parts(records: Sequence[Record], stories: int, rng: Generator) -> Iterator[Table]:
     for record in records:
-        kind = LTAFDB if record.dataset == "ltafdb" else OTHER_SETS
+        kind = _KINDS.get(record.dataset, OTHER_SETS)
         yield _rows(record.intervals_ms, record.labels, record.fold, kind)
     for story in range(stories):
         fold = story % intervals.FOLDS
@@ -126,12 +133,13 @@ def _parts(records: Sequence[Record], stories: int, rng: Generator) -> Iterator[
 
 
 def examples(corpus: Corpus, rng: Generator) -> Table:
-    return Table.joined(_parts(intervals.load(corpus), corpus.most or STORIES, rng))
+    records = intervals.load(corpus) + vitaldb.load(corpus)
+    return Table.joined(_parts(records, corpus.most or STORIES, rng))
 
 
 def report(table: Table, log_odds: NDArray[np.float64]) -> str:
     lines = []
-    for kind, title in enumerate(("ltafdb", "the other sets", "simulated flutter")):
+    for kind, title in enumerate(_TITLES):
         own = table.kind == kind
         truth, by_monitor = table.truth[own], table.weight[own] == 0
         figures = [

@@ -45,9 +45,13 @@ def _lead(*story: Stretch) -> NDArray[np.float64]:
 
 
 def _counted_twice() -> NDArray[np.float64]:
-    """A rhythm of 95 bpm whose every complex has a second, sharp peak half a cycle later."""
-    lead = _lead(Stretch("flutter", 60, bpm=95))
-    return lead - 0.9 * np.roll(lead, round(0.31 * FS_HZ))
+    """A rhythm of 95 bpm with T waves that are taller than its complexes."""
+    heart = Heart(Patient(seed=1, t_share=0.1), [Stretch("sinus", 70, bpm=95)], 1)
+    lead = heart.ecg_mv()
+    times_s = np.arange(len(lead)) / FS_HZ
+    for beat in heart.beats():
+        lead = lead + 2 * np.exp(-0.5 * ((times_s - beat.time_ms / 1000 - 0.34) / 0.035) ** 2)
+    return lead
 
 
 def _draw_hold(axes: Axes, reason: str, words: str, lead: NDArray[np.float64]) -> None:
@@ -78,7 +82,7 @@ def holds() -> None:
         ("own_shape", "the complexes are the patient's own", _lead(sinus, svt)),
         ("narrow", "no template yet, but narrow and steady", _lead(svt)),
         ("noise", "what is sensed is no heart", noise),
-        ("double", "each beat of a slow rhythm is sensed twice", _counted_twice()),
+        ("double", "the T waves of a slow rhythm are oversensed", _counted_twice()),
     )
     for axes, case in zip(figure.subplots(len(cases), sharex=True), cases, strict=True):
         _draw_hold(axes, *case)

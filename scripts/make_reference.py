@@ -55,10 +55,18 @@ def _formatted(markdown: str) -> str:
     return subprocess.check_output(command, input=markdown, cwd=ROOT, encoding="utf-8")
 
 
+def _constant(name: str, value: object) -> str:
+    """A table of functions is shown by its keys."""
+    if isinstance(value, dict) and " at 0x" in repr(value):
+        value = dict.fromkeys(value, ...)
+    return f"{name} = {value!r}".replace("Ellipsis", "...")
+
+
 def python() -> Iterator[str]:
     yield "# Python"
-    for module in (importlib.import_module(f"cosen{name}") for name in MODULES):
-        yield f"## {module.__name__}\n\n{inspect.getdoc(module)}"
+    for path in MODULES:
+        module = importlib.import_module(f"cosen{path}")
+        yield f"## cosen{path}\n\n{inspect.getdoc(module)}"
         own = [n for n, v in vars(module).items() if inspect.getmodule(v) is module and n[0] != "_"]
         for name in getattr(module, "__all__", own):
             value = getattr(module, name)
@@ -66,8 +74,8 @@ def python() -> Iterator[str]:
                 (node,) = ast.parse(textwrap.dedent(inspect.getsource(value))).body
                 text = ast.unparse(_stub(node) or node)
             else:
-                text = f"{name} = {value!r}"
-            yield f"### {module.__name__}.{name}\n\n```python\n{text}\n```"
+                text = _constant(name, value)
+            yield f"### cosen{path}.{name}\n\n```python\n{text}\n```"
 
 
 def _declarations(header: Path) -> list[str]:

@@ -95,8 +95,9 @@ def _cosen(*words: str | Path) -> None:
 
 
 def trial() -> None:
-    settings = ("--set", "vt_ms=400", "--set", "atp_bursts=2", "--versus", "atp_bursts=0")
-    _cosen("trial", *settings, "--plot", FOLDER / "trial.png")
+    arms = ["--set", "program=madit-rit-conventional"]
+    arms += ["--versus", "program=madit-rit-high-rate", "--versus", "program=madit-rit-delayed"]
+    _cosen("trial", *arms, "--plot", FOLDER / "trial.png")
 
 
 def report() -> None:

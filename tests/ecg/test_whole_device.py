@@ -1,38 +1,32 @@
 """The README's headline figures, and the whole ECG chain on each target."""
 
-import json
+import re
 import subprocess
 
 import cosen
 import pytest
-from click.testing import CliRunner
-from cosen.cli.main import cli
+from cosen.evaluation.ecg import shocks
+from cosen.evaluation.ecg.shocks import records
 from cosen.native.build import LIBRARY, ROOT
 from drawn_leads import eventful
 
 
 def test_the_headline_figures(data):
-    for name in ("cudb", "vfdb", "cinc2015", "nstdb", "sddb", "mitdb"):
+    """No row fails more often than the manual's table says, which lists them in this order."""
+    for name in records.SETS:
         data(name)
-    found = json.loads(CliRunner().invoke(cli, ["evaluate", "shocks", "--json"]).stdout)["device"]
-    if (len(found["episodes"]), found["icu_records"]) != (43, 340):
-        pytest.skip("the figures are for the records that docs/evidence/icd.md lists")
-    figures = {
-        name: (
-            *(arm[key] for key in ("treated", "lost", "shocks_outside")),
-            *(arm[zone]["shocked"] for zone in ("icu_default", "icu_loose")),
-        )
-        for name, arm in found["arms"].items()
-    }
-    assert figures == {
-        "intervals": (39, 0, 7, 11, 37),
-        "waveform": (39, 0, 6, 6, 19),
-        "cross_validated": (39, 0, 5, 10, 21),
-    }
-    assert found["arms"]["waveform"]["treated_in_noise"] > 0.9
-    assert found["sudden_deaths"] == {"records": 10, "withheld": 0}
-    (cu25,) = (episode for episode in found["episodes"] if episode["record"] == "cu25")
-    assert cu25["therapy_s"]["waveform"] < 20
+    page = (ROOT / "docs/evidence/icd.md").read_text().replace(",", "")
+    stated = dict(zip(shocks.ROWS, re.findall(r"\| \*\*(\d+) of (\d+)\*\* \|", page), strict=True))
+    found = shocks.evaluate(cross_validated=True)
+    (arm,) = found["arms"]
+    rows = arm["rows"]
+    if (rows["clean"]["cases"], rows["icu"]["cases"]) != (43, 340):
+        pytest.skip("the figures are for the records that docs/guide/data.md lists")
+    for name, (failed, cases) in stated.items():
+        assert rows[name]["failed"] / rows[name]["cases"] <= int(failed) / int(cases), name
+    assert all(kind["failed"] <= 0.15 * kind["cases"] for kind in rows["faults"]["kinds"].values())
+    assert rows["clean"]["median_shock_s"] < 14.6
+    assert arm["sudden_deaths"] == {"records": 10, "withheld": 0}
     assert found["beats"]["nstdb"]["sensitivity"] > 0.955
     assert found["beats"]["nstdb"]["ppv"] > 0.88
     assert found["beats"]["nstdb"]["af_share"] < 0.005

@@ -153,6 +153,7 @@ def test_a_file_is_a_program_and_other_settings_apply_on_top(tmp_path):
     assert ("charge", "no_af_before") in story(x, "context", program=file)
     for text, words in [
         ("vt_ms = ", "no TOML file"),
+        ("# a failed export", "holds no settings"),
         ("format_version = 2", "format_version 2"),
         ("vt = 400", "no setting 'vt'"),
         ("vt_ms = [1]", "vt_ms cannot be"),

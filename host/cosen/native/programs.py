@@ -45,6 +45,8 @@ def read(program: object) -> dict[str, Any]:
         raise InputError(f"{path} has format_version {version!r}, and this cosen reads only 1")
     settings = found.pop("settings") if isinstance(found.get("settings"), dict) else {}
     settings |= found
+    if not settings:
+        raise InputError(f"{path} holds no settings")
     if "program" not in settings:
         return settings
     if (base := settings.pop("program")) not in PROGRAMS:

@@ -11,16 +11,16 @@ def study(tmp_path, monkeypatch):
     (folder := tmp_path / "study").mkdir()
     for number in range(5):
         np.savetxt(folder / f"{number}.txt", np.arange(300) % (9 + 70 * number) + 700, "%d")
-    seen, fatal, read = [], {"3.txt"}, analyze.read
+    seen, fatal, read = [], {"3.txt"}, analyze.read_best
 
-    def watched(path, **options):
+    def watched(path, *settings, **options):
         if path.name in fatal:
             raise KeyboardInterrupt
         seen.append(path.name)
-        return read(path, **options)
+        return read(path, *settings, **options)
 
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    monkeypatch.setattr(analyze, "read", watched)
+    monkeypatch.setattr(analyze, "read_best", watched)
     monkeypatch.setattr("cosen._util.batch.cores", lambda: 1)
     return folder, seen, fatal
 

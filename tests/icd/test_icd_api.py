@@ -98,7 +98,7 @@ def test_the_timeline_gives_each_reason(run):
     assert "therapy withheld: the rhythm is judged to be AF" in out
     assert "no veto: the rhythm before was not AF" in out
     assert out.endswith("2 episodes: 1 vetoed, 1 charge, 0 dumped, 1 shock\n")
-    assert "stability" in run(wild(100), "--rule", "stability")[1].splitlines()[4]
+    assert "stability" in run(wild(100), "--rule", "stability")[1].splitlines()[5]
     assert "no tachycardia was detected" in run(sinus())[1]
 
 

@@ -109,7 +109,6 @@ def extent(mark):
 def test_figures_and_sections(seen):
     page = seen["paroxysm"]
     assert page["figures"] == {
-        "sdnn": "0 ms",
         "rate": "75 bpm",
         "pauses": "0",
         "burden": "16.6%",

@@ -17,6 +17,7 @@ from cosen.io.wfdb.record import sibling, split
 from cosen.methods import sixteen, trend
 from cosen.native import lib
 from cosen.native.methods import within
+from cosen.report import wording
 from cosen.report.overview import Line, lines
 from cosen.report.reference import Reference
 from cosen.review import Edit
@@ -87,6 +88,10 @@ class Report:
         if self.analysis.from_labels and path and (signal := sibling(split(path)[0], "dat")):
             return f"{source}; not the signal, which {signal.name} gives"
         return source
+
+    @property
+    def variability(self) -> str | None:
+        return wording.variability(self.analysis.hrv) if self.analysis.hrv else None
 
     @property
     def ecg_unit(self) -> str:

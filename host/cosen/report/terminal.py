@@ -58,7 +58,7 @@ def _headline(report: Report) -> Iterator[str]:
     rates = a.findings.rates
     for name, value in {
         **({"Heart rate": f"mean {wording.rates(rates)}"} if rates.beats else {}),
-        **({"Variability": wording.variability(a.hrv)} if a.hrv else {}),
+        **({"Variability": report.variability} if report.variability else {}),
         "AF burden": f"{style(percent(a.af_burden), bold=True)} "
         f"({duration(a.af_ms)} of {duration(a.analysed_ms)} analysed)",
         "Episodes": episodes,

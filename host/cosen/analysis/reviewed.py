@@ -72,7 +72,8 @@ def reviewed(automatic: Analysis, source: object, file: Edits) -> Analysis:
     recording, idle = beats.corrected(replace(source, noisy=automatic.noisy), of_beats)
     judged, settings_again = automatic, settings | _QUIET
     if of_beats:
-        judged = analyze(recording, noisy=recording.noisy, **settings_again | {"trend": 0})
+        untrended: dict[str, Any] = settings_again | {"trend": 0}
+        judged = analyze(recording, noisy=recording.noisy, **untrended)
 
     labels, recording = _marked(recording, judged.labels, edits, settings["pause_ms"])
     result = completed(replay(recording, settings_again, _WithLabels(labels)), recording)

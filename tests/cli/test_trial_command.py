@@ -118,7 +118,8 @@ def test_a_delay_spares_vt_that_ends_by_itself(cosen, written):
         f"patients = 3\n{VT}bpm = 215\nbefore_s = 20\nseconds = 18\nends_by_itself = true"
     )
     late = "detect_count=70,vf_count=70,detect_window=80"
-    soon, later = json.loads(cosen("trial", path, "--versus", late, "--json")[1])["programmings"]
+    arms = "--set", "rule=none", "--versus", late  # by rate alone, so that only the delay differs
+    soon, later = json.loads(cosen("trial", path, *arms, "--json")[1])["programmings"]
     assert (soon["ends_by_itself"]["shocked"], later["ends_by_itself"]["shocked"]) == (3, 0)
     assert soon["ends_by_itself"]["wrong_episodes"] == [0, 1, 2]
     assert later["to_treat"]["episodes"] == later["rhythms"]["vt"]["episodes"] == 0

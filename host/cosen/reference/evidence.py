@@ -122,7 +122,6 @@ class Waveform:
         likeliest = max(("noise", "slow", "narrow"), key=score.__getitem__) if benign else None
         may_be_slow_vt = steady and (self._mean_ms > 400 or self._fast_ms > 450)
         own = (matches >= 5 and irregular) or (matches >= 3 and (benign or shockable < 0))
-        own |= matches >= 7 and beat["width_ms"] >= 110
         mismatch = steady and matches < 3 and beat["match_percent"] != NO_TEMPLATE
         organised = (matches >= 5 and steady) or (mismatch and not strong)
         noise = likeliest == "noise" or (likeliest == "narrow" and not steady)

@@ -25,9 +25,6 @@
 #define STEADY_BEATS 6U
 #define DISORGANISED_BEATS 3U /* no more than this are steady in VF */
 
-#define WIDE_MS 110U /* a template this wide looks like VT to the classifier at any fast rate */
-#define WIDE_MATCHES 7U
-
 #define FLUTTER_MS 300U    /* VT this fast counts with VF */
 #define DOUBLED_MS 400U    /* a slow rhythm that is sensed this fast is counted twice */
 #define SLOW_CLASS_MS 450U /* the classifier calls any organised rhythm slow from about here */
@@ -173,7 +170,6 @@ static cosen_evidence_t evidence_of(const cosen_evidence_state_t *state, const c
     const bool steady = beat->steady >= STEADY_BEATS;
     const bool mismatch =
         steady && (beat->matches < SOME_MATCHES) && (beat->match_percent != COSEN_NO_TEMPLATE);
-    const bool wide_own = (beat->matches >= WIDE_MATCHES) && (beat->width_ms >= WIDE_MS);
     const cosen_evidence_t rhythm = benign_rhythm(state, beat);
     const bool oversensed = (rhythm == COSEN_EVIDENCE_NOISE) || (rhythm == COSEN_EVIDENCE_DOUBLE);
     cosen_evidence_t evidence = COSEN_EVIDENCE_NONE;
@@ -184,7 +180,7 @@ static cosen_evidence_t evidence_of(const cosen_evidence_state_t *state, const c
         /* There is nothing to withhold. */
     } else if (oversensed && !(mostly_own && steady) && (state->sure || !mismatch)) {
         evidence = rhythm;
-    } else if (wide_own || (mostly_own && is_irregular(state)) ||
+    } else if ((mostly_own && is_irregular(state)) ||
                ((beat->matches >= SOME_MATCHES) && (state->benign || (shockable < OWN_BELOW)))) {
         evidence = COSEN_EVIDENCE_OWN_SHAPE; /* a bundle branch block looks like VT, but matches */
     } else if (shockable >= COSEN_SCORE_VT_FROM) {

@@ -24,7 +24,7 @@ class Resampler:
         else:
             self.fs_hz = next((hz for hz in _RATES_HZ if hz >= 2 * from_hz), _RATES_HZ[-1])
         self._ungrouped: NDArray[np.floating] = np.empty(0)
-        self._last = self._ungrouped
+        self._last: NDArray[np.floating] = np.empty(0)
         self._taken = self._given = 0
 
     def feed(self, lead: NDArray[np.floating]) -> NDArray[np.floating]:

@@ -49,7 +49,7 @@ cosen_status_t cosen_recorder_start(cosen_recorder_t *recorder,
 /* Gives the burden row now, and changes nothing. */
 void cosen_recorder_report(const cosen_recorder_t *recorder);
 
-/* Gives the last trend, labels and hour, and the burden row, once the pipeline has been finished. */
+/* Gives the last trend, labels and hour, and the burden row, once the pipeline has finished. */
 void cosen_recorder_close(cosen_recorder_t *recorder);
 
 /* cosen_pipeline_finish, and then cosen_recorder_close. */

@@ -20,7 +20,6 @@ const cosen_sensed_t *cosen_lead_record_uv(cosen_lead_t *lead, cosen_samples_t *
     do {
         int32_t counts[COSEN_SENSE_FRAME_SAMPLES];
         const uint32_t count = min_u32(block->count, lead->frame_length);
-        cosen_counts_t wide = {counts, count};
 
         LOOP_BOUND(COSEN_SENSE_FRAME_SAMPLES);
         for (uint32_t i = 0U; i < count; i++) {
@@ -28,6 +27,9 @@ const cosen_sensed_t *cosen_lead_record_uv(cosen_lead_t *lead, cosen_samples_t *
 
             counts[i] = (sample_uv == COSEN_SENSE_MISSING) ? COSEN_NO_SAMPLE : sample_uv;
         }
+
+        cosen_counts_t wide = {counts, count};
+
         record = cosen_lead_record(lead, &wide);
         block->next_uv = &block->next_uv[count - wide.count];
         block->count -= count - wide.count;

@@ -441,7 +441,7 @@ void cosen_icd_sensed(cosen_icd_t *icd, const cosen_ring_t *ring, uint32_t inter
 
     icd->sees_vf = may_be_vf && cosen_guards_see_vf(icd, ring, 0U, sensed);
     icd->by_pairs = (sensed != NULL) && !icd->sees_vf && cosen_guards_see_pairs(icd, ring, sensed);
-    icd->confirms = icd->by_pairs || (icd->sees_vf && sensed->confirmed);
+    icd->confirms = (sensed != NULL) && (icd->sees_vf ? sensed->confirmed : icd->by_pairs);
     if (!in_phase(icd, COSEN_ICD_MONITORING) || (interval_ms <= icd->zones.treat_ms) ||
         icd->sees_vf || icd->by_pairs) {
         count_fast(icd, ring);

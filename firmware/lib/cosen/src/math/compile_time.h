@@ -15,8 +15,7 @@
  * loop whose rounds follow from constants in its own condition needs none. A step is one interval,
  * or a block of samples of up to 32 ms. */
 #define LOOP_BOUND(most) ((void)(most))       /* Rounds, each time that the loop is entered. */
-#define LOOP_BOUND_TOTAL(most) ((void)(most)) /* Rounds in one step, however often it is entered.  \
-                                               */
+#define LOOP_BOUND_TOTAL(most) ((void)(most)) /* Rounds in one step, over all its entries. */
 #define CALL_BOUND_TOTAL(most) ((void)(most)) /* Times that the call is made in one step. */
 
 /* For the few functions that run slower when inlined, for want of registers on a Cortex-M0. */

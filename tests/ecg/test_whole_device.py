@@ -47,6 +47,6 @@ def test_a_program_with_only_intervals_links_nothing_of_the_waveform(tool, tmp_p
     flags += ["-Wl,--gc-sections", "--specs=nosys.specs", f"-I{LIBRARY / 'include'}"]
     subprocess.run([tool("arm-none-eabi-gcc"), *flags, *sources], cwd=tmp_path, check=True)
     names = subprocess.check_output([tool("arm-none-eabi-nm"), tmp_path / "a.out"], text=True)
-    assert "cosen_icd_sensed" in names
+    assert "cosen_pipeline_init" in names
     for part in ("sense_", "envelope", "shape", "waveform", "vf_", "labeller", "lead"):
         assert f"cosen_{part}" not in names

@@ -221,3 +221,4 @@ def test_a_vt_whose_sensed_time_hops_is_counted_by_pairs(evidence):
     assert story((sinus(), 0), (slower, evidence)) == []
     assert story((sinus(), 0), (hopping, Evidence.OWN_SHAPE)) == []
     assert story((sinus(), 0), (hopping, evidence), vt_delay_ms=60_000) == []
+    assert story((sinus(), 0), (hopping, evidence), rule="none") == []

@@ -127,7 +127,7 @@ def test_the_context_rule_is_the_safest_under_stress(results):
     for protocol in veto_stress.stress(episodes[::3], holters):
         context, *others = (
             protocol.outcomes(partial(cosen.icd.withhold, rule=rule)).mean()
-            for rule in cosen.icd.RULES
+            for rule in ("context", "paper", "stability")
         )
         assert context <= min(others), protocol.key
         assert context <= 0.1 or protocol.key == "no_history", protocol.key

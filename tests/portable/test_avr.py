@@ -71,7 +71,9 @@ def test_every_detector(on_avr, detector):
 def test_the_icd(on_avr, rule):
     settings = {"rule": rule, "detector": "icd9", "trace": rule == "context"}
     host = compare_intervals(on_avr, [*FAST_AF, *VT], settings)
-    assert {"veto", "shock"} <= {event.kind for event in cosen.icd.events(host, rule)}
+    kinds = {event.kind for event in cosen.icd.events(host, rule)}
+    assert "shock" in kinds
+    assert ("veto" in kinds) == (rule not in ("none", "onset"))  # this AF speeds up suddenly
 
 
 def test_every_switch_turned_over(on_avr):

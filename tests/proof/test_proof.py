@@ -54,7 +54,7 @@ def test_eva_finds_a_planted_fault(proof, name, right, wrong, message, tool, tmp
 
 def test_an_unknown_proof_is_refused():
     done = run(PROVE, "nothing")
-    assert (done.returncode, "choose from estimate" in done.stderr) == (2, True)
+    assert (done.returncode, " estimate " in done.stderr.partition("choose from")[2]) == (2, True)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="preloads GCC's libasan.so")

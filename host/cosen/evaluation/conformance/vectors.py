@@ -122,6 +122,16 @@ def _icd() -> Iterator[Vector]:
     yield vector("a burst during the charge", calm, rhythm(60, 250), calm, atp_bursts=1, vf_ms=260)
     for rule in ("context", "paper", "stability"):
         yield vector(f"fast AF under the {rule} rule", af, calm, rule=rule, **wide)
+    yield vector(
+        "a zone that only monitors",
+        calm,
+        rhythm(50, 420),
+        calm,
+        calm,
+        slow_vt_ms=450,
+        slow_vt_therapy="monitor",
+    )
+    yield vector("a delay puts off the shock", calm, vt, calm, vt_delay_ms=10_000, vf_ms=260)
     yield vector("the time-out ends a veto", af, calm, timeout_s=10, **wide)
     yield vector("VF ends a veto", af, vf[:50], calm, **wide)
 

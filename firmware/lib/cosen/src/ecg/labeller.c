@@ -103,7 +103,7 @@ static int32_t run_bonus(const cosen_labeller_t *labeller, const sorting_t *sort
         labeller->sinus.after_ventricular && (count_of(labeller->ventricular & LAST_THREE) >= 2U);
     const bool goes_on = (sorting->oddness > RUN_ODDNESS) &&
                          (sorting->distance <= MEMBER_ODDNESS) &&
-                         (pace < (labeller->normal_interval - RUN_FASTER));
+                         (pace < ((int32_t)labeller->normal_interval - RUN_FASTER));
 
     return (in_run && goes_on) ? RUN_BONUS : 0;
 }
@@ -176,7 +176,7 @@ static void review_pacing(cosen_labeller_t *labeller, bool spiked, int32_t inter
     } else if (spiked) {
         beat->beat_class = (uint8_t)COSEN_BEAT_PACED;
     } else if ((beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR) &&
-               (interval > (labeller->normal_interval - EARLY))) {
+               (interval > ((int32_t)labeller->normal_interval - EARLY))) {
         beat->beat_class = (uint8_t)COSEN_BEAT_UNKNOWN;
     } else {
         /* Its label stands. */

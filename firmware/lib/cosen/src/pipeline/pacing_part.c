@@ -54,7 +54,7 @@ static void end_sample(cosen_pipeline_t *pipeline, uint32_t silence_ms)
 {
     cosen_pacing_t *pacing = &pipeline->pacing;
     const uint32_t fs_hz = pipeline->config.front_end.fs_hz;
-    uint32_t fraction = pacing->fraction + 1000U;
+    uint32_t fraction = (uint32_t)pacing->fraction + 1000U;
 
     poll(pipeline,
          cosen_pacer_unheard_ms(pipeline->config.lead->beat.time_ms, silence_ms, pacing->now_ms));

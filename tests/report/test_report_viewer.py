@@ -101,10 +101,10 @@ def test_a_click_on_a_finding_or_its_mark_shows_its_beats(fortnight):
 
 def test_focus_follows_a_jump_and_the_address_moves_the_view(ecg, browser, two_leads):
     browser.get(f"{two_leads.as_uri()}#at-30000-0")  # as if pasted
-    assert ecg.shows(30_000) == "00:00:30"
+    assert ecg.shows(30_000) == "00:00:39"  # the first beat is 9 s into the record
     link = ecg.find("#episodes a")
     link.send_keys(Keys.ENTER)
-    assert ecg.shows(96_000) == "AF episode, 00:01:36"
+    assert ecg.shows(96_000) == "AF episode, 00:01:45"
     assert browser.switch_to.active_element == ecg.find("#paper")
     browser.back()
     ecg.shows(30_000)
@@ -113,7 +113,7 @@ def test_focus_follows_a_jump_and_the_address_moves_the_view(ecg, browser, two_l
     ecg.shows(96_000)
     browser.get(f"{two_leads.as_uri()}#at--5000-0")
     ecg.reload()
-    assert ecg.shows(-5000) == "\N{MINUS SIGN}00:00:05"
+    assert ecg.shows(-5000) == "00:00:04"
 
 
 def test_the_ecg_moves_by_mouse_and_keys_in_step_with_the_chart(ecg):

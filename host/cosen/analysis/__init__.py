@@ -157,7 +157,7 @@ def analyze(
         source = read_best(source, settings)
     source = opened(source, settings if noisy is None else None)
     run = replay(source, settings, target, noisy, progress)
-    analysis = completed(_unjudged(run) if _is_too_short(run) else run, source)
+    analysis = completed(unless_too_short(run), source)
     if edits is None:
         return analysis
     from cosen.analysis.reviewed import reviewed  # late: it imports this module
@@ -209,6 +209,11 @@ def _annotated(run: Analysis, recording: Recording) -> Analysis:
     trace = annotated.recounted(run.trace, recording, run.noisy, settings)
     whole = from_rows(trace, run.settings, run.intervals_ms, run.noisy, first_hour % 24)
     return replace(whole, from_labels=True)
+
+
+def unless_too_short(run: Analysis) -> Analysis:
+    """The run, or for an ECG that is too short to judge, the same with no burden."""
+    return _unjudged(run) if _is_too_short(run) else run
 
 
 def _is_too_short(run: Analysis) -> bool:

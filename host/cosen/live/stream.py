@@ -18,6 +18,7 @@ from cosen.analysis import (
     detector_settings,
     episodes_in,
     from_rows,
+    unless_too_short,
 )
 from cosen.ecg import Beats, Sensor
 from cosen.errors import InputError
@@ -148,13 +149,14 @@ class Stream:
                 self.last_news = self._news(*_NO_INTERVALS)
             else:
                 self.last_news = self._news(*self._take_beats(self._sensor.finish()))
-            self._analysis = from_rows(
+            run = from_rows(
                 self._pipeline.trace(),
                 self.settings,
                 np.array(self._intervals_ms, np.uint32),
                 np.array(self._noisy, np.bool_),
                 from_ecg=self._sensor is not None and bool(self.settings["waveform"]),
             )
+            self._analysis = unless_too_short(run)
         return self._analysis
 
     def _check_open(self) -> None:

@@ -49,7 +49,12 @@ class VirtualPatient:
         assert all(0 <= ms - escape_ms < 32 for ms in np.diff(pulses_ms[:3])), pulses_ms
         paced_ms = [beat.time_ms for beat in self._heart.beats() if beat.kind == "paced"]
         assert paced_ms[:3] == pulses_ms[:3]
-        assert len(pulses_ms) <= 7, pulses_ms  # they stop when the heart beats again
+        own_ms = np.array([beat.time_ms for beat in self._heart.beats() if beat.kind != "paced"])
+        own_ms = own_ms[own_ms > pulses_ms[0]]
+        # Once the heart beats again, only the pause after a PVC is long enough to bring one.
+        for pulse_ms in (ms for ms in pulses_ms if ms > own_ms[1]):
+            after = np.searchsorted(own_ms, pulse_ms - escape_ms / 2)
+            assert own_ms[after] - own_ms[after - 1] >= escape_ms, pulses_ms
 
     def the_host_agrees(self):
         assert not self._run.differences, self._run.differences

@@ -21,8 +21,13 @@ def target(request, tool):
         yield opened
 
 
-@pytest.mark.parametrize("part", range(PARTS))
+@pytest.mark.parametrize(
+    ("part", "target"),
+    [(part, ("microbit", "nucleo_f401re")[part % 2]) for part in range(PARTS)],
+    indirect=["target"],
+)
 def test_all_of_afdb_with_the_default_settings(part, target, data):
+    """The two cores share the records between them."""
     data("afdb")
     records = datasets.records("afdb")
     assert len(records) == 25

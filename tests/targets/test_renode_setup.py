@@ -10,8 +10,8 @@ import pytest
 from click.testing import CliRunner
 from cosen.cli.main import cli
 from cosen.errors import SetupError
-from cosen.heart.scenario import tomllib
 from cosen.native.build import ROOT
+from cosen.native.programs import tomllib
 from cosen.targets import renode_setup
 
 

@@ -8,10 +8,10 @@ from types import SimpleNamespace
 import cosen
 import pytest
 from click.testing import CliRunner
+from cosen._util.toml import tomllib
 from cosen.cli.main import cli
 from cosen.errors import SetupError
 from cosen.native.build import ROOT
-from cosen.native.programs import tomllib
 from cosen.targets import renode_setup
 
 

@@ -1,16 +1,11 @@
 """Reading the TOML files that a user writes."""
 
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from cosen._util import toml
 from cosen.errors import InputError
-
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
 
 _MOST_BYTES = 1 << 20
 _Result = TypeVar("_Result")
@@ -19,11 +14,7 @@ _Result = TypeVar("_Result")
 def read(path: Path, build: Callable[[dict[str, Any]], _Result]) -> _Result:
     """What `build` makes of the file's top table. Every error names the file."""
     try:
-        with path.open("rb") as file:
-            if len(raw := file.read(_MOST_BYTES + 1)) > _MOST_BYTES:
-                raise InputError("it is too large: the limit is 1 MB")
-        encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        return build(tomllib.loads(raw.decode(encoding)))
+        return build(toml.load(path, _MOST_BYTES, "it is too large: the limit is 1 MB"))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
     except UnicodeDecodeError as error:

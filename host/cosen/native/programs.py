@@ -1,17 +1,12 @@
 """`program=`: a whole programming under one name, or in a TOML file of settings."""
 
 import os
-import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from cosen._util import toml
 from cosen.errors import InputError
-
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
 
 FORMAT_VERSION = 1
 _FOLDER = Path(__file__).with_name("programmings")
@@ -27,12 +22,7 @@ def read(program: object) -> dict[str, Any]:
         raise InputError(f"program must be a name or the path of a TOML file, not {program!r}")
     path = _FOLDER / f"{program}.toml" if program in PROGRAMS else Path(program)
     try:
-        with path.open("rb") as file:
-            content = file.read(_LARGEST_BYTES + 1)
-        if len(content) > _LARGEST_BYTES:
-            raise ValueError("it is too large")
-        wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        found = tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
+        found = toml.load(path, _LARGEST_BYTES)
     except FileNotFoundError:
         raise InputError(
             f"there is no program {str(program)!r}: choose {', '.join(PROGRAMS)}, or a TOML file"

@@ -30,13 +30,13 @@ def entropy() -> None:
     figure = Figure((9, 3.8), layout="constrained")
     top, bottom = figure.subplots(2, sharex=True)
     top.plot(times_s, x, ".", color=INK, markersize=4)
-    top.set(ylabel="Interval, ms", ylim=(200, 1200))
+    top.set(ylabel="RR interval, ms", ylim=(200, 1200))
     for time_s, name in ((30, "Sinus rhythm"), (90, "AF"), (133, "VT")):
         top.text(time_s, 1070, name, ha="center")
     bottom.plot(times_s[-len(value) :], value, color=INK)
     bottom.axhline(-1.4, color=MARK, linestyle="--")
     bottom.text(0, -1.3, "AF above -1.4", color=MARK)
-    bottom.set(ylabel="COSEn of 12", xlabel="Seconds")
+    bottom.set(ylabel="COSEn of 12 intervals", xlabel="Seconds")
     figure.savefig(FOLDER / "cosen.png", dpi=100)
 
 
@@ -78,10 +78,10 @@ def holds() -> None:
     noise[40 * FS_HZ :] += np.random.default_rng(0).normal(0, 1, len(noise) - 40 * FS_HZ)
     figure = Figure((9, 7), layout="constrained")
     cases = (
-        ("af", "the intervals alone show AF that has sped up", af),
-        ("own_shape", "the complexes are the patient's own", _lead(sinus, svt)),
-        ("narrow", "no template yet, but narrow and steady", _lead(svt)),
-        ("noise", "what is sensed is no heart", noise),
+        ("af", "the RR intervals alone show AF that has sped up", af),
+        ("own_shape", "the complexes match the patient's template", _lead(sinus, svt)),
+        ("narrow", "there is no template yet, but the complexes are narrow and uniform", _lead(svt)),
+        ("noise", "what is sensed is noise, not heartbeats", noise),
         ("double", "the T waves of a slow rhythm are oversensed", _counted_twice()),
     )
     for axes, case in zip(figure.subplots(len(cases), sharex=True), cases, strict=True):

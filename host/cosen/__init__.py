@@ -1,4 +1,4 @@
-"""Atrial fibrillation detection from the time between heartbeats."""
+"""Atrial fibrillation (AF) detection and an ICD simulator, from one ECG lead or RR intervals."""
 
 import importlib
 from types import ModuleType

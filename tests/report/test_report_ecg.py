@@ -155,7 +155,7 @@ def test_the_terms_of_a_decision_are_explained_with_their_thresholds(report):
 
     assert "From +2 it is taken for VT or VF, and below -1 for neither" in terms(report)["VF score"]
     found = terms(make_report([800] * 100 + [270] * 60, settings={"ceiling_ms": 300}))
-    assert list(found) == ["Ceiling", "COSEn", "Grade", "Scatter"]
-    assert found["Ceiling"].startswith("The SVT limit, 200 bpm (300 ms).")
+    assert list(found) == ["SVT limit", "COSEn", "Grade", "Scatter"]
+    assert found["SVT limit"].startswith("It is 200 bpm (300 ms).")
     assert "at least 2 before, and is at least 1 now" in found["Grade"]
     assert terms(make_report(STEADY * 9)) == {}

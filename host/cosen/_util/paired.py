@@ -1,4 +1,4 @@
-"""Shares, and differences between two arms in the same cases, with 95% intervals by patient.
+"""Shares, and paired differences between two arms, with 95% confidence intervals by patient.
 
 Each interval is a seeded percentile bootstrap that resamples whole patients. It is None with fewer
 than two of them.
@@ -78,7 +78,7 @@ def difference(first: ArrayLike, other: ArrayLike, patients: Sequence[Hashable])
 
 
 def ratio(first: ArrayLike, other: ArrayLike, patients: Sequence[Hashable]) -> tuple[Any, Bounds]:
-    """The first arm's hits over the other's, and its interval.
+    """The first arm's hits over the other's, and its confidence interval.
 
     The ratio is None if the other arm has no hits. The interval is None where resampling cannot
     give one: if it would have no width, as when the first arm has no hits, or no upper end.

@@ -76,7 +76,7 @@ def command(
     edits: Path | None = None,
     no_edits: bool = False,
 ) -> int:
-    """Report AF burden and episodes, pauses, runs and rates, the gravest finding first.
+    """Report AF burden and episodes, pauses, runs and rates, the most serious first.
 
     Each INPUT is a recording, a folder of recordings, or - for standard input. A PATH that is a
     folder, or ends in a slash, gets a file for each recording or table.

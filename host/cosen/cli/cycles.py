@@ -28,7 +28,7 @@ from cosen.targets.arm.own_image import OwnImage
     default=DEFAULT_ROUNDS,
     show_default=True,
     metavar="ROUNDS",
-    help="How long to search for bad inputs; 0 for not at all.",
+    help="How long to search for the slowest inputs; 0 skips the search.",
 )
 @click.option("--all", "everything", is_flag=True, help="Count every detector and the trend too.")
 @click.option(
@@ -39,7 +39,8 @@ from cosen.targets.arm.own_image import OwnImage
     type=(click.FloatRange(1e-3, 1e6),) * 4,
     default=power.Part()[:4],
     metavar="UA/MHZ UA US MAH",
-    help="For that: the currents in running and asleep, the time to wake, and the battery.  "
+    help="With --firmware: the run current per MHz, the sleep current, the wake-up time and the "
+    "battery's capacity.  "
     "[default: round figures for a G071, on a CR2032]",
 )
 @click.option(
@@ -47,7 +48,7 @@ from cosen.targets.arm.own_image import OwnImage
     type=click.FloatRange(0, 1e6),
     default=power.Part().front_end_ua,
     show_default=True,
-    help="For that too: the amplifier's current. The default is an AD8232's.",
+    help="With --firmware: the amplifier's current. The default is an AD8232's.",
 )
 @click.option(
     "--compare",
@@ -59,7 +60,7 @@ from cosen.targets.arm.own_image import OwnImage
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help="Count your own build of the library, linked with firmware/bench.",
 )
-@click.option("--check", is_flag=True, help="Show the budgets, and exit with 1 if one is passed.")
+@click.option("--check", is_flag=True, help="Show the budgets, and exit with 1 if one is exceeded.")
 @click.option("--markdown", is_flag=True, help="Print Markdown.")
 @options.reader_options
 @options.json_option
@@ -84,7 +85,7 @@ def command(
 
     A beat, a second and a block are the whole pipeline, with all that the settings turn on.
     With no INPUT, a synthetic recording is used. A second of ECG is counted on INPUT if that is an
-    ECG, and else on one that is drawn to beat as it does.
+    ECG, and otherwise on a synthetic ECG with INPUT's RR intervals.
     """
     if markdown and as_json:
         raise InputError("choose --json or --markdown, not both")

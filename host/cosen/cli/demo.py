@@ -34,7 +34,7 @@ _PIN_ONLY = "microbit"
 )
 @options.json_option
 def command(on: str, board: str, detector: str | None, page: Path | None, as_json: bool) -> int:
-    """Treat a virtual patient: fast AF spared, noise ignored, VT paced and VF shocked.
+    """Treat a virtual patient: no therapy for fast AF or noise, ATP for VT, a shock for VF.
 
     With --on renode the patient's ECG goes to the firmware's ADC, and the heart answers its pace
     and shock pins. Any other target replays the beats of the same loop on this computer. Every

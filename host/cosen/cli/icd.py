@@ -19,7 +19,7 @@ from cosen.targets import open_target
 
 @click.command()
 @click.argument("source", metavar="INPUT")
-@click.option("--rule", type=click.Choice(icd.RULES), help="The veto rule.  [default: context]")
+@click.option("--rule", type=click.Choice(icd.RULES), help="The discriminator on RR intervals.  [default: context]")
 @options.target_options
 @options.settings_option
 @options.reader_options
@@ -33,7 +33,7 @@ def command(
     reading: dict[str, Any],
     as_json: bool,
 ) -> int:
-    """Simulate an ICD: detections, vetoes and shocks, each with its reason.
+    """Simulate an ICD: each detection, withheld therapy, ATP and shock, with its reason.
 
     Program it with --set, for example --set vt_ms=400 --set detect_count=18 --set detect_window=24,
     or --set program=madit-rit-delayed. A WFDB record's signal is used if it has one, unless an

@@ -18,7 +18,7 @@ from cosen.errors import CosenError
 )
 @click.version_option(__version__, prog_name="cosen")
 def cli() -> None:
-    """Atrial fibrillation detection from the time between heartbeats."""
+    """Detect atrial fibrillation (AF) and simulate an ICD, from one ECG lead or RR intervals."""
 
 
 def _buffer_stdout() -> None:

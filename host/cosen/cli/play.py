@@ -26,8 +26,8 @@ from cosen.targets.rig import Rig
     show_default=True,
     help="The board that it runs.",
 )
-@click.option("--start", "start_s", default=0.0, metavar="SECONDS", help="Begin so far in.")
-@click.option("--seconds", type=float, help="Play only so long.")
+@click.option("--start", "start_s", default=0.0, metavar="SECONDS", help="Start at this time in the recording.")
+@click.option("--seconds", type=float, help="Play only this many seconds.")
 @click.option(
     "--set",
     "assignments",

@@ -29,9 +29,9 @@ def _print_standard(context: click.Context, _: click.Parameter, wanted: bool) ->
 
 @click.command()
 @click.argument("path", metavar="[SCENARIO]", required=False, type=_FILE)
-@click.option("--seed", default=0, show_default=True, help="Fixes the patients and their episodes.")
-@click.option("--patients", type=int, help="How many, in place of the scenario's number.")
-@click.option("--real", is_flag=True, help="Make the patients of public recordings.")
+@click.option("--seed", default=0, show_default=True, help="The random seed of the patients and their episodes.")
+@click.option("--patients", type=int, help="The number of patients, in place of the scenario's.")
+@click.option("--real", is_flag=True, help="Build the patients from public recordings.")
 @arm_options
 @click.option("--plot", type=_FILE, help="Draw the results in this PNG, SVG or PDF file.")
 @click.option(

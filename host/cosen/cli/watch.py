@@ -43,11 +43,11 @@ _PLAYED_STEP_MS = 400
     metavar="NAME=VALUE",
     help="Change a setting, for - or INPUT; may be repeated.",
 )
-@click.option("--seconds", type=float, help="Stop after so much of the source's time.")
+@click.option("--seconds", type=float, help="Stop after this many seconds of the signal.")
 @click.option(
     "--speed",
     type=float,
-    help="Go no faster than so many times real time.  [default: 1 for INPUT on a screen]",
+    help="The highest speed, as a multiple of real time.  [default: 1 for INPUT on a screen]",
 )
 @options.reader_options
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")

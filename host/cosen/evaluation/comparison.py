@@ -95,7 +95,7 @@ def describe(comparison: Mapping[str, Any]) -> str:
     title = f"A is {comparison['first']!r} and B is {comparison['other']!r}"
     parts = [
         grid(
-            f"{printable(title)}. Paired, with 95% intervals by patient",
+            f"{printable(title)}. Paired, with 95% confidence intervals by patient",
             [line if timed else line[:-2] for line in lines],
         )
     ]
@@ -147,6 +147,6 @@ def plot(results: Mapping[str, Any], path: Path) -> None:
         panel.spines[["top", "right"]].set_visible(False)
     names = [printable(arm["name"]).replace("$", r"\$") for arm in arms]
     figure.legend(marks, names, loc="outside lower center", ncols=3, frameon=False)
-    figure.suptitle("Failures in each row, with 95% intervals by patient")
+    figure.suptitle("Failures in each row, with 95% confidence intervals by patient")
     with atomic.replacing(path) as file:
         figure.savefig(file, format=path.suffix[1:].lower(), dpi=110)

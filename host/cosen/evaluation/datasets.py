@@ -90,7 +90,7 @@ DATASETS = {
         Dataset("chfdb", "BIDMC Congestive Heart Failure", "Baim et al.",
                 "study", "heart failure", ("hea", "ecg")),
         Dataset("cinc2015", "PhysioNet/CinC Challenge 2015", "Clifford et al.",
-                "study", "shocks without cause in ICU recordings", ("hea", "mat"),
+                "study", "inappropriate shocks in ICU recordings", ("hea", "mat"),
                 location="challenge-2015/1.0.0", folders="training/", listed_in=("training/",),
                 extras=(("training/ALARMS", "ALARMS"),)),
         Dataset("cudb", "Creighton University Ventricular Tachyarrhythmia", "Nolle et al.",

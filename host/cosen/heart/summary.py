@@ -1,4 +1,4 @@
-"""A trial's counts and times. Each 95% interval comes from resampling whole patients."""
+"""A trial's counts and times. The 95% confidence intervals come from resampling patients."""
 
 from collections.abc import Callable, Sequence
 from typing import Any

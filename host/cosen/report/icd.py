@@ -18,29 +18,29 @@ _WHY = {
     "mismatch": "the intervals are like AF, but the complexes do not match the template",
     "sustained_vf": "sustained VF in the waveform, whatever was sensed",
     "noise": "what is sensed is noise",
-    "double": "each beat is sensed more than once",
-    "own_shape": "the complexes are the patient's own",
+    "double": "each beat is sensed more than once (double counting)",
+    "own_shape": "the complexes match the patient's template",
     "narrow": "the complexes are narrow",
     "mean_rate": "a ventricular rhythm whose intervals, averaged in pairs, lie in the zone",
     "gradual": "the onset was gradual",
     "rate_only": "no discriminator applies at this rate",
     "custom_withholds": "your discriminator withholds it",
     "custom_passes": "your discriminator lets therapy through",
-    "fault": "the veto's state made no sense",
-    "ceiling": "the rate passed the ceiling",
-    "timeout": "the rate outlasted the time-out",
+    "fault": "the discriminators' state was corrupt",
+    "ceiling": "the rate is above the SVT limit",
+    "timeout": "the tachycardia outlasted the time-out",
     "regular": "too regular for AF",
-    "undersensed": "the intervals may be those of VF with waves missed",
+    "undersensed": "the intervals may be those of undersensed VF",
     "no_af_before": "the rhythm before was not AF",
     "sudden": "the onset was sudden",
     "unestablished": "too few fast intervals for fast AF",
     "after_shock": "the episode has had a shock",
     "after_charge": "the episode has already called for a charge",
-    "after_burst": "still fast after pacing",
-    "faster": "the rhythm has sped up since the burst",
-    "charging": "paced while the charge builds",
+    "after_burst": "still fast after ATP",
+    "faster": "the rhythm has accelerated since ATP",
+    "charging": "delivered during the charge",
     "confirmed": "still fast after the charge",
-    "unconfirmed": "not fast while the charge was held",
+    "unconfirmed": "the tachycardia was not confirmed after the charge",
     "slowed": "the rhythm has slowed",
     "shock_limit": "the episode has had all its shocks",
 }
@@ -96,7 +96,7 @@ def sentence(event: Event) -> str:
         "veto": "therapy withheld: ",
         "charge": "no veto: ",
         "shock": f"shock {event.shocks}: ",
-        "burst": f"burst {event.burst}, at a steady cycle of {event.cycle_ms} ms: ",
+        "burst": f"ATP burst {event.burst}, at a steady cycle of {event.cycle_ms} ms: ",
         "abort": "charge dumped: ",
     }
     return opening.get(event.kind, "") + why(event.reason)
@@ -144,7 +144,7 @@ def totals(events: Sequence[Event]) -> str:
     if not events:
         return "no tachycardia was detected"
     kinds = Counter(event.kind for event in events)
-    paced = f"{count(kinds['burst'], 'burst')}, " if kinds["burst"] else ""
+    paced = f"{count(kinds['burst'], 'ATP burst')}, " if kinds["burst"] else ""
     return (
         f"{count(kinds['detect'], 'episode')}: {kinds['veto']:,} vetoed, {paced}"
         f"{count(kinds['charge'], 'charge')}, {kinds['abort']:,} dumped, "

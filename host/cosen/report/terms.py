@@ -17,11 +17,11 @@ def explained(settings: Mapping[str, Any], texts: Iterable[str]) -> dict[str, st
 def _meanings(settings: Mapping[str, Any]) -> dict[str, str]:
     ceiling_ms = settings["ceiling_ms"]
     return {
-        "Ceiling": (
-            f"The SVT limit, {60_000 / ceiling_ms:.0f} bpm ({ceiling_ms} ms). When the median or "
-            f"the mean of the last {lib.COSEN_VETO_WINDOW} intervals is that fast, therapy is "
-            "withheld only for noise or double counting, or through a short run if the waveform "
-            "clearly shows no VT."
+        "SVT limit": (
+            f"It is {60_000 / ceiling_ms:.0f} bpm ({ceiling_ms} ms). When the median or the mean "
+            f"of the last {lib.COSEN_VETO_WINDOW} intervals is that fast, therapy is withheld only "
+            "for noise or double counting, or through a short run if the waveform clearly shows "
+            "no VT."
         ),
         "COSEn": (
             f"The coefficient of sample entropy of the last {lib.COSEN_VETO_WINDOW} intervals, "
@@ -39,13 +39,13 @@ def _meanings(settings: Mapping[str, Any]) -> dict[str, str]:
             "The mean difference between each recent interval and the one two before it, at most "
             f"{lib.COSEN_SCATTER_LIMIT_MS} ms. An onset is sudden, as in VT, when the intervals "
             f"fall below {settings['onset_percent']}% of those before by more than their "
-            "irregularity excuses. Each ms of scatter excuses "
-            f"{lib.COSEN_SCATTER_PERMILLE / 10:g}%, and the grade excuses more."
+            "irregularity can explain. Each ms of scatter explains "
+            f"{lib.COSEN_SCATTER_PERMILLE / 10:g}%, and the grade explains more."
         ),
         "VF score": (
             "The rhythm classifier's running estimate from the waveform, as the natural logarithm "
             f"of the odds of VT or VF. From {lib.COSEN_SCORE_VT_FROM / _EIGHTHS:+g} it is taken "
             f"for VT or VF, and below {lib.COSEN_SCORE_BENIGN_BELOW / _EIGHTHS:+g} for neither. "
-            "It is 0 while the classifier rests."
+            "It is 0 while the classifier is not running."
         ),
     }

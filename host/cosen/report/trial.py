@@ -25,6 +25,7 @@ NAMES = {
 }
 PLOT_FORMATS = ("png", "svg", "pdf")
 _EXAMPLES = 4
+_ENDINGS = {"story": "", "burst": "by ATP", "sped up": "accelerated by ATP"}
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")  # Okabe and Ito's
 _MARKERS = "osD^v"
 
@@ -44,7 +45,8 @@ def describe(summary: dict[str, Any]) -> str:
     parts = [
         f"Scenario {printable(summary['scenario'])}, seed {summary['seed']}: "
         f"{count(summary['episodes'], 'episode')} in {count(summary['patients'], 'patient')} "
-        f"({kind}).\nIntervals are 95%, by patient. A model is no clinical evidence."
+        f"({kind}).\nBrackets hold 95% confidence intervals, from resampling patients. "
+        "A model is no clinical evidence."
     ]
     first, *others = summary["programmings"]
     parts += [_table(arm) for arm in (first, *others)]
@@ -69,8 +71,8 @@ def _table(arm: dict[str, Any]) -> str:
     )
     notes, vt = [], arm["rhythms"]["vt"]
     if vt["ended_by_burst"] or vt["sped_up"]:
-        notes.append(f"Bursts ended {vt['ended_by_burst']:,} VT, and sped up {vt['sped_up']:,}.")
-    for key, words in {"to_treat": "Not treated", "to_spare": "Treated without cause"}.items():
+        notes.append(f"ATP ended {vt['ended_by_burst']:,} VT, and accelerated {vt['sped_up']:,}.")
+    for key, words in {"to_treat": "Not treated", "to_spare": "Inappropriate therapy"}.items():
         if wrong := arm[key]["wrong_episodes"]:
             more = ", ..." if len(wrong) > _EXAMPLES else ""
             notes.append(f"{words}: --episode {', '.join(map(str, wrong[:_EXAMPLES]))}{more}")
@@ -140,7 +142,7 @@ def plot(summary: dict[str, Any], path: Path) -> None:
     figure.legend(marks, names, loc="outside lower center", ncols=3, frameon=False)
     figure.suptitle(
         f"{count(summary['episodes'], 'episode')} in a model of "
-        f"{count(summary['patients'], 'patient')}, with 95% intervals by patient"
+        f"{count(summary['patients'], 'patient')}, with 95% confidence intervals by patient"
     )
     with atomic.replacing(path) as file:
         figure.savefig(file, format=kind, dpi=110)
@@ -155,7 +157,7 @@ def story(done: Run | OwnRun) -> str:
         given = {
             noun: sum(span.start_ms < time_ms <= end_ms for time_ms in times_ms)
             for noun, times_ms in (
-                ("burst pulse", done.bursts_ms),
+                ("ATP pulse", done.bursts_ms),
                 ("shock", done.shocks_ms),
                 ("backup pulse", done.backup_ms),
             )
@@ -167,7 +169,7 @@ def story(done: Run | OwnRun) -> str:
             if last_ms[1:]
             else "-"
         )
-        ended = {"story": "", "sped up": "sped up by the burst"}.get(cause, f"by the {cause}")
+        ended = _ENDINGS.get(cause, f"by the {cause}")
         lines.append(
             [NAMES[span.rhythm], therapy or "none", ended, f"{span.start_ms / 1000:.0f}", bpm]
         )

@@ -31,7 +31,7 @@ def _rates(lowest: float | None, mean: float | None, highest: float | None) -> s
 
 
 def variability(hrv: Hrv) -> str:
-    normal = "" if hrv.by_labels else ", told by timing alone"
+    normal = "" if hrv.by_labels else ", judged by timing alone"
     return (
         f"SDNN {hrv.sdnn_ms:.0f} ms, RMSSD {hrv.rmssd_ms:.0f} ms, pNN50 {percent(hrv.pnn50)} "
         f"({count(hrv.nn_intervals, 'normal interval')}{normal})"

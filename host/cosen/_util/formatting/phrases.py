@@ -38,7 +38,7 @@ def percent(share: float | None, digits: int = 1) -> str:
 
 
 def signed(value: float | None, bounds: Sequence[float] | None, scale: float = 1) -> str:
-    """A difference with its interval.
+    """A difference with its confidence interval.
 
     >>> signed(0.05, (-0.01, 0.2), 100)
     '+5.0 (-1.0 to +20.0)'

@@ -17,7 +17,7 @@ from cosen.evaluation.ecg import verdicts
 @click.option(
     "--seconds",
     type=click.IntRange(1, 86_400),
-    help="Judge only this much of the middle of each recording.",
+    help="Use only this many seconds from the middle of each recording.",
 )
 @options.json_option
 def command(folder: Path, detector: str | None, seconds: int | None, as_json: bool) -> int:

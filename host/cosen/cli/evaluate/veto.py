@@ -57,9 +57,10 @@ def command(
 ) -> int:
     """Score the veto on real VT, VF and fast AF, from intervals.
 
-    Alone, it sets the three rules side by side. With --set, --versus, --plot or INPUTS it scores
-    your programmings, and compares each with the first. INPUTS are recordings with rhythm labels,
-    or folders of them. The default is mvtdb and ltafdb, with afdb and sddb if they are there: see
+    The veto is the set of discriminators that withhold therapy. With no options, this compares the
+    rules paper, stability and context. With --set, --versus, --plot or INPUTS it scores your
+    programmings, and compares each with the first. INPUTS are recordings with rhythm labels, or
+    folders of them. The default is mvtdb and ltafdb, with afdb and sddb if they are there: see
     `cosen data`.
     """
     if not (inputs or settings or versus or plot):

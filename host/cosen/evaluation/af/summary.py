@@ -166,7 +166,7 @@ def _by_rhythm(records: Sequence[RecordScore]) -> Summary:
 
 
 def _defined(value: Any) -> Any:
-    """Plain JSON: None in place of NaN, of infinity, and of an interval that has them."""
+    """Plain JSON: None in place of NaN, of infinity, and of a confidence interval that has them."""
     if isinstance(value, dict):
         return {key: _defined(each) for key, each in value.items()}
     if isinstance(value, list | tuple):

@@ -30,7 +30,7 @@ def overview(results: Sequence[Summary]) -> str:
     ]
     heads = ["Set", "Detector", "Records", "Se", "Sp", "PPV", "ROC", "Burden", "False"]
     return (
-        _table("AF per beat, % (95% interval by subject)", heads, rows, names=2)
+        _table("AF per beat, % (95% confidence interval by subject)", heads, rows, names=2)
         + "\n  Burden: mean absolute error in points. False: false episodes of 6 min or more."
     )
 
@@ -46,7 +46,7 @@ def differences(results: Sequence[Summary]) -> str:
         for result in results
         if (found := result.get("less_the_first"))
     ]
-    title = "Less the first detector, in points (paired; 95% interval by subject)"
+    title = "Paired difference from the first detector, in points (95% confidence interval)"
     return _table(title, ["Set", "Detector", "Se", "Sp"], rows, names=2) if rows else ""
 
 
@@ -82,7 +82,7 @@ def _pooled(result: Summary) -> str:
     area = _number(result["roc_area"], ".4f")
     if interval := result["ci95"]["roc_area"]:
         area += f" ({interval[0]:.3f}-{interval[1]:.3f})"
-    return _table("Pooled (95% interval by subject)", [], [*rows, ["ROC area", area]], names=2)
+    return _table("Pooled (95% confidence interval by subject)", [], [*rows, ["ROC area", area]], names=2)
 
 
 def _episodes(result: Summary) -> str:

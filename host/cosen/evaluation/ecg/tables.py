@@ -84,7 +84,7 @@ def device(results: Results) -> str:
         if count := results["icu_records"]:
             key = f"icu_{zone}"
             rows.append(line(f"ICU recordings shocked{title}, of {count}", "shocked", within=key))
-            rows.append(line("  only once the time-out ended a hold", "at_the_timeout", within=key))
+            rows.append(line("  only after the time-out", "at_the_timeout", within=key))
     parts.append(grid("The whole device, from one lead to the shock", rows))
     if windows["ventricular"] and windows["other"]:
         title = f"The VF test alone: {windows['ventricular']:,} windows of 4 s of VT or VF"
@@ -103,7 +103,7 @@ def device(results: Results) -> str:
         parts.append(grid("Sensed beats", rows))
     if (deaths := results.get("sudden_deaths")) and deaths["records"]:
         parts.append(
-            f"From intervals, the veto holds 15-60 s into VF in {deaths['withheld']} of sddb's "
+            f"From RR intervals, therapy is withheld 15-60 s into VF in {deaths['withheld']} of sddb's "
             f"{deaths['records']} sudden deaths."
         )
     if absent := results.get("absent"):

@@ -186,5 +186,6 @@ def describe(results: Mapping[str, Any]) -> str:
     for key, row in arms[0]["rows"].items():
         cells = (comparison.cells(arm["rows"][key]) for arm in arms)
         lines.append([key, row["title"], *(cell for pair in cells for cell in pair)])
-    table = grid("From intervals alone: failures, with 95% intervals by patient", lines, names=2)
+    title = "From RR intervals alone: failures, with 95% confidence intervals by patient"
+    table = grid(title, lines, names=2)
     return "\n\n".join([table, *map(comparison.describe, results["comparisons"])])

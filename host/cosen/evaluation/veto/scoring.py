@@ -32,8 +32,11 @@ DEVICE_ZONES_MS = (320, 400)
 
 @dataclass(frozen=True)
 class Share:
-    """Trials that count, with 95% intervals: exact, as if trials were independent, and from
-    resampling subjects (None where all subjects agree, since it would have no width)."""
+    """A count of `hits` among `trials`, with two 95% confidence intervals.
+
+    `exact` takes the trials to be independent. `by_subject` comes from resampling subjects, and is
+    None where all subjects agree, since it would have no width.
+    """
 
     hits: int
     trials: int

@@ -13,7 +13,7 @@ _HEADS = {"paper_bare": "paper, no guards", "context_throughout": "context, at a
 def describe(results: Results) -> str:
     """Every table for which there are results."""
     parts = [
-        _shares("The veto on the protocols", results["protocols"], intervals=True),
+        _shares("The veto on the protocols (CI: confidence interval)", results["protocols"], intervals=True),
         _shares("Whole device: episodes detected in AF that get no shock", results["device"]),
         _roc(results["roc"]),
     ]
@@ -46,13 +46,13 @@ def _shares(title: str, table: Results, intervals: bool = False) -> str:
         shares = row["shares"].values()
         rows.append([row["title"], *map(_count, shares)])
         if intervals:
-            rows.append(["  95% exact", *(_span(share["exact"]) for share in shares)])
-            rows.append(["  95% by subject", *(_span(share["by_subject"]) for share in shares)])
+            rows.append(["  95% CI, exact", *(_span(share["exact"]) for share in shares)])
+            rows.append(["  95% CI by subject", *(_span(share["by_subject"]) for share in shares)])
     return grid(title, [row for row in rows if any(row[1:])])
 
 
 def _roc(measures: Results) -> str:
-    rows = [["AF when", "ROC area", "95% by subject", "AF called AF", "VT/VF called VT/VF"]]
+    rows = [["AF when", "ROC area", "95% CI by subject", "AF called AF", "VT/VF called VT/VF"]]
     for measure in measures.values():
         interval = "-".join(f"{end:.2f}" for end in measure["area_by_subject"] or ())
         rates = (f"{measure[key]:.1%}" for key in ("sensitivity", "specificity"))

@@ -154,17 +154,17 @@ class Row:
 
 ROWS = {
     "clean": Row("VT/VF not treated, clean lead", {"marked": clean}),
-    "faults": Row("VT/VF lost under a fault of the lead", {"marked": _under_faults}),
+    "faults": Row("VT/VF lost under a lead fault", {"marked": _under_faults}),
     "noise": Row("VT/VF lost in nstdb's noise at 6 dB", {"marked": _in_noise}),
     "vt": Row("Constructed VT not shocked in 30 s", {"annotated": _constructed_vt}),
     "af": Row("Constructed fast AF shocked", {"annotated": _constructed_af}),
-    "icu": Row("Recordings with no VT/VF shocked", {"harmless": partial(_as_it_is, {})}),
+    "icu": Row("Inappropriate shock in a recording", {"harmless": partial(_as_it_is, {})}),
     "icu400": Row(
         f"The same with vt_ms={LOOSE_VT_MS}",
         {"harmless": partial(_as_it_is, {"vt_ms": LOOSE_VT_MS})},
     ),
     "harmless": Row(
-        "Harmless ECG shocked under a fault",
+        "Inappropriate shock under a lead fault",
         {"annotated": _under_every_fault, "harmless": _under_some_faults},
     ),
 }

@@ -110,9 +110,9 @@ def _failures_table(arms: Sequence[Result]) -> str:
     deaths = [arm.get("sudden_deaths") for arm in arms]
     if any(each and each["records"] for each in deaths):
         cells = ([f"{d['withheld']} of {d['records']}" if d else "-", ""] for d in deaths)
-        title = "Veto holds in VF, intervals alone"
+        title = "Withheld in VF, RR intervals alone"
         lines.append(["sddb", title, *(cell for pair in cells for cell in pair)])
-    title = "The whole device, from one lead to the shock: failures, with 95% intervals by patient"
+    title = "The whole device, from ECG to shock: failures (95% confidence interval by patient)"
     return grid(title, lines, names=2) if lines[1:] else ""
 
 

@@ -100,7 +100,9 @@ def sanitizing() -> dict[str, str]:
     runtime = subprocess.check_output(["gcc", "-print-file-name=libasan.so"], text=True)
     return {
         "LD_PRELOAD": runtime.strip(),
-        "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0",  # Python itself leaks at exit
+        # Python itself leaks at exit. The library frees nothing, so a long quarantine of freed
+        # memory would only slow Python down.
+        "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=1",
         "PYTHONMALLOC": "malloc",  # so that ASan sees the ends of what cffi allocates
     }
 

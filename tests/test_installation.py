@@ -1,4 +1,7 @@
-"""cosen as a user installs it: outside the checkout, from a wheel and from a git URL."""
+"""cosen as a user installs it: outside the checkout, from a wheel.
+
+The first tutorial, which tests/docs follows, installs it from a clone.
+"""
 
 import json
 import os
@@ -8,7 +11,6 @@ import sys
 import sysconfig
 from pathlib import Path
 
-import pytest
 from checkout import snapshot
 
 
@@ -18,23 +20,13 @@ def run(*command, **options):
     return done.stdout
 
 
-def from_wheel(source, git):
+def wheel(source):
     """`build` makes the wheel from the source archive, so both must be complete."""
     run(sys.executable, "-m", "build", "--no-isolation", "-o", source.with_name("dist"), source)
     return next(source.with_name("dist").glob("*.whl"))
 
 
-def from_git(source, git):
-    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    for step in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Snapshot"]):
-        run(git, *step, cwd=source)
-    return f"git+{source.as_uri()}"
-
-
-@pytest.mark.parametrize(
-    ("requirement", "board"), [(from_wheel, "microbit"), (from_git, "nucleo_f401re")]
-)
-def test_it_works_away_from_the_checkout(requirement, board, tool, tmp_path):
+def test_it_works_away_from_the_checkout(tool, tmp_path):
     git = tool("git")
     tool("qemu-system-arm")
     tool("arm-none-eabi-gcc")
@@ -49,7 +41,12 @@ def test_it_works_away_from_the_checkout(requirement, board, tool, tmp_path):
     site = next(home.glob("venv/lib/python*/site-packages"))
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     offline = ["--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed"]
-    run(python, "-m", "pip", "install", *offline, requirement(source, git), **away)
+    run(python, "-m", "pip", "install", *offline, wheel(source), **away)
+    shipped = site / "cosen/_firmware"
+    sources = (file.relative_to(source) for file in source.glob("firmware/**/*") if file.is_file())
+    assert [
+        file for file in sources if not (shipped / file).is_file() and file.suffix != ".pyc"
+    ] == []
     shutil.rmtree(source)
     found = run(python, "-c", "import cosen; print(cosen.__file__)", **away)
     assert Path(found.strip()).is_relative_to(site)
@@ -60,7 +57,7 @@ def test_it_works_away_from_the_checkout(requirement, board, tool, tmp_path):
     assert (result["intervals"], result["af_burden"]) == (200, 0)
     assert "<svg" in (home / "rr.html").read_text(encoding="utf-8")
     assert " 0 mismatches" in run(cosen, "demo", **away)
-    assert " 0 mismatches" in run(cosen, "demo", "--on", "qemu", "--board", board, **away)
+    assert " 0 mismatches" in run(cosen, "demo", "--on", "qemu", "--board", "microbit", **away)
     run(cosen, "conformance", "selftest", "--small", **away)
     assert "PASSED" in run("sh", "-c", "cd selftest && cc -std=c99 *.c && ./a.out", **away)
-    assert len(list(home.glob(f"cache/cosen/*/.pio/build/{board}/firmware.elf"))) == 1
+    assert len(list(home.glob("cache/cosen/*/.pio/build/microbit/firmware.elf"))) == 1

@@ -2,12 +2,12 @@
 
 import copy
 import json
-import subprocess
-import sys
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from cosen.cli import cycles
+from cosen.cycles import leads
 
 INTERVALS = np.random.default_rng(0).integers(400, 1100, 40)
 
@@ -18,9 +18,16 @@ def saved(tool, tmp_path_factory):
     tool("arm-none-eabi-gcc")
     recording = tmp_path_factory.mktemp("cycles") / "a|b_*.txt"
     np.savetxt(recording, INTERVALS, "%d")
-    command = ["cycles", recording, "--json", "--search", "0", "--mhz", "2", "--all"]
-    output = subprocess.check_output([sys.executable, "-m", "cosen", *command])
-    return recording, json.loads(output)
+    words = [str(recording), "--json", "--search", "0", "--mhz", "2", "--all"]
+    # tests/cycles counts the whole of the hard cases. Here only the command is under test.
+    brief = {
+        name: lead._replace(samples_uv=lead.samples_uv[: 6 * lead.fs_hz])
+        for name, lead in leads.hard_cases().items()
+    }
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(leads, "hard_cases", lambda: brief)
+        done = CliRunner().invoke(cycles.command, words, catch_exceptions=False)
+    return recording, json.loads(done.stdout)
 
 
 @pytest.fixture

@@ -151,23 +151,28 @@ def test_afdb_04043(data):
     assert len(read(data("afdb") / "04043").intervals_ms) == 61_914
 
 
-#: Sets in parts of about 15 s of wfdb's time each, so that they can run in parallel.
-PARTS = {"ltafdb": 6, "nsr2db": 5, "nsrdb": 2}
+def _varied(files):
+    """The short files, and each long one with a symbol, a note or a length of gap that is new.
+
+    wfdb takes a second to read a day of beats.
+    """
+    seen = set()
+    for path in sorted(files, key=lambda path: path.stat().st_size):
+        found = wfdb_annotations.decode(path.read_bytes())
+        gaps = np.diff(found.samples).max(initial=0) > np.array([1023, 65_535])
+        features = {*found.codes.tolist(), *found.notes()[1], (path.suffix, *gaps.tolist())}
+        if len(found.samples) < 10_000 or features - seen:
+            yield path
+        seen |= features
 
 
 @pytest.mark.parametrize(
-    ("name", "part"),
-    [
-        (name, part)
-        for name in datasets.DATASETS
-        for part in range(PARTS.get(name, 1))
-        if name not in ("cinc2015", "cinc2017", "chf2db", "sddb")
-    ],
+    "name", [n for n in datasets.DATASETS if n not in ("cinc2015", "cinc2017", "chf2db", "sddb")]
 )
-def test_every_public_annotation_file_reads_as_wfdb_reads_it(data, name, part):
+def test_public_annotation_files_read_as_wfdb_reads_them(data, name):
     files = sorted(p for p in data(name).iterdir() if p.suffix in (".atr", ".qrs", ".qrsc", ".ecg"))
     assert files
-    for path in files[part :: PARTS.get(name, 1)]:
+    for path in _varied(files):
         theirs = wfdb.rdann(str(path.with_suffix("")), path.suffix[1:])
         ours = wfdb_annotations.decode(path.read_bytes())
         # wfdb drops the notes at sample 0 that describe the file.

@@ -7,9 +7,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import cosen
 import pytest
-from cosen.native.build import LIBRARY, compile_into
+import sanitize
+from cosen.native.build import LIBRARY
 
 FAULTS = {
     "<= for <": ("pairs.h", "return (r_half_ms + 1U) >> 1U;", "return (r_half_ms + 2U) >> 1U;"),
@@ -31,15 +31,17 @@ FAULTS = {
 }
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="links the extension with GCC's flags")
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_planted_fault_fails_the_equivalence_tests(fault, tmp_path):
+def test_a_planted_fault_fails_the_equivalence_tests(fault, tool, tmp_path):
+    tool("gcc")
     library = shutil.copytree(LIBRARY, tmp_path / "library")
-    package = shutil.copytree(Path(cosen.__file__).parent, tmp_path / "cosen")
     name, right, wrong = FAULTS[fault]
     (source,) = library.glob(f"src/*/{name}")
     assert source.read_text().count(right) == 1
     source.write_text(source.read_text().replace(right, wrong))
-    compile_into(package / "native", library)
+    sanitize.compile_glue(tmp_path)
+    sanitize.compile_library(tmp_path, (), library)  # not optimised, which is much quicker
 
     tests = f"{Path(__file__).with_name('test_windows.py')}::test_long_random_series_agree"
     run = subprocess.run(

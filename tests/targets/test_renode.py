@@ -86,9 +86,12 @@ def test_a_real_recording_on_the_pin(renode, board, data, tmp_path):
     assert len(set(trace["episode"]["start_ms"] - [e["start_ms"] for e in log.episodes])) == 1
 
 
-@pytest.mark.parametrize("board", BOARDS)
+@pytest.mark.parametrize("board", ["microbit", "nucleo_g071rb"])
 def test_the_slowest_replay_does_not_trip_the_watchdog(renode, board):
-    """The trend of a full window takes seconds, whether beats follow it or the replay ends."""
+    """The trend of a full window takes seconds, whether beats follow it or the replay ends.
+
+    The F401 has the G071's watchdog and main loop, and needs fewer instructions.
+    """
     with closing(RenodePort(board, SLOW_CORE)) as port:
         target = attach(port, "in Renode", booting=True)
         for beats in (2000, 2400):

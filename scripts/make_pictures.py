@@ -80,7 +80,11 @@ def holds() -> None:
     cases = (
         ("af", "the RR intervals alone show AF that has sped up", af),
         ("own_shape", "the complexes match the patient's template", _lead(sinus, svt)),
-        ("narrow", "there is no template yet, but the complexes are narrow and uniform", _lead(svt)),
+        (
+            "narrow",
+            "there is no template yet, but the complexes are narrow and uniform",
+            _lead(svt),
+        ),
         ("noise", "what is sensed is noise, not heartbeats", noise),
         ("double", "the T waves of a slow rhythm are oversensed", _counted_twice()),
     )

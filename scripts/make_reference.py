@@ -12,17 +12,25 @@ import re
 import subprocess
 import sys
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import click
+from cosen.analysis import Tally
 from cosen.cli.main import cli
+from cosen.findings import Day, Rates
+from cosen.methods.hrv import Hrv
 from cosen.native.build import LIBRARY, ROOT
 
-FOLDER = ROOT / "docs" / "reference"
+FOLDER = Path(__file__).resolve().parents[1] / "docs" / "reference"
 HEADERS = LIBRARY / "include" / "cosen"
 #: The headers that most programs need. The reference gives these whole, and only names the others.
 FIRST_HEADERS = ("pipeline", "snapshot", "burden", "settings", "recorder", "entropy", "log")
+#: Headers whose functions only the library calls, or only programs for earlier releases.
+LAST_HEADERS = ["envelope", "history", "labeller", "noise", "runner", "shape", "silence"]
+LAST_HEADERS += ["vf_test", "waveform"]
+#: Classes that a user meets in results, but never needs to import.
+RESULTS = (Tally, Day, Rates, Hrv)
 MODULES = ["", ".ecg", ".icd", ".heart", ".entropy", ".sixteen", ".trend"]
 MODULES += [".heart.trial", ".heart.own"]
 MODULES += [".evaluation.af", ".evaluation.veto", ".evaluation.ecg.shocks"]
@@ -62,6 +70,19 @@ def _constant(name: str, value: object) -> str:
     return f"{name} = {value!r}".replace("Ellipsis", "...")
 
 
+def _definition(value: Callable[..., object]) -> str:
+    """A function or class without its code, but with the comments on its fields."""
+    source = textwrap.dedent(inspect.getsource(value))
+    (node,) = ast.parse(source).body
+    text = ast.unparse(_stub(node) or node)
+    if inspect.isclass(value):
+        for field, comment in re.findall(
+            r"(?m)^(    \w+(?::| =) .*?)(  # (?!type:|noqa).*)", source
+        ):
+            text = f"{text}\n".replace(f"\n{field}\n", f"\n{field}{comment}\n").rstrip()
+    return text
+
+
 def python() -> Iterator[str]:
     yield "# Python"
     for path in MODULES:
@@ -70,24 +91,30 @@ def python() -> Iterator[str]:
         own = [n for n, v in vars(module).items() if inspect.getmodule(v) is module and n[0] != "_"]
         for name in getattr(module, "__all__", own):
             value = getattr(module, name)
-            if inspect.isclass(value) or inspect.isfunction(value):
-                (node,) = ast.parse(textwrap.dedent(inspect.getsource(value))).body
-                text = ast.unparse(_stub(node) or node)
-            else:
-                text = _constant(name, value)
+            is_code = inspect.isclass(value) or inspect.isfunction(value)
+            text = _definition(value) if is_code else _constant(name, value)
             yield f"### cosen{path}.{name}\n\n```python\n{text}\n```"
+        for result in () if path else RESULTS:
+            yield f"### {result.__module__}.{result.__name__}"
+            yield f"```python\n{_definition(result)}\n```"
 
 
 def _declarations(header: Path) -> list[str]:
     found = _FUNCTION.findall(header.read_text())
-    return [f"{part};" for part in found if not part.startswith("typedef")]
+    return [f"{part};" for part in found if not re.search(r"(?m)^typedef", part)]
+
+
+def _listener() -> str:
+    text = (HEADERS / "device.h").read_text()
+    end = text.index("} cosen_listener_t;")
+    return text[text.rindex("\n\n", 0, end) : end].lstrip() + "} cosen_listener_t;"
 
 
 def _summary(header: Path) -> str:
     """The first sentence of its opening comment."""
     text = header.read_text()
     words = " ".join(text[2 : text.index("*/")].replace("\n *", " ").split())
-    return re.split(r"(?<=[a-z)]\.) ", words)[0]
+    return re.split(r"(?<=[\w)]\.)(?<!et al\.) ", words)[0]
 
 
 def c() -> Iterator[str]:
@@ -98,8 +125,9 @@ def c() -> Iterator[str]:
     yield (
         "Include `cosen/cosen.h`. Most programs need only `cosen_config_init`, a "
         "`cosen_config_add_` call for each part, `cosen_pipeline_init`, one of the calls that feed "
-        "it, and `cosen_burden_day`. The listener is in `device.h`, and the headers have the other "
-        "types. No promise covers `cosen/internal`."
+        "it, and `cosen_burden_day`. Results reach you through [the listener](#the-listener). The "
+        "headers define the other types. Do not use `cosen/internal`, which may change in any "
+        "release."
     )
     for header in (HEADERS / f"{name}.h" for name in FIRST_HEADERS):
         text = header.read_text()
@@ -107,15 +135,23 @@ def c() -> Iterator[str]:
         yield (
             "```c\n" + "\n\n".join([text[: text.index("*/") + 2], *_declarations(header)]) + "\n```"
         )
+        if header.stem == "pipeline":
+            yield f"## The listener\n\nIt is defined in {link(HEADERS / 'device.h')}."
+            yield f"```c\n{_listener()}\n```"
     yield "## The other headers"
     yield "Each is its module's contract, and can be used without the pipeline."
-    others = (header for header in sorted(HEADERS.glob("*.h")) if header.stem not in FIRST_HEADERS)
+    listed = {*FIRST_HEADERS, *LAST_HEADERS}
+    others = (header for header in sorted(HEADERS.glob("*.h")) if header.stem not in listed)
     yield "\n".join(
         [
             "| Header | What it holds |",
             "|---|---|",
             *(f"| {link(h)} | {_summary(h)} |" for h in others),
         ]
+    )
+    yield (
+        "A new program needs none of these, which are inner stages of the pipeline or are kept for "
+        f"older programs: {', '.join(link(HEADERS / f'{name}.h') for name in LAST_HEADERS)}."
     )
 
 

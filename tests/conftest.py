@@ -27,9 +27,26 @@ def pytest_addoption(parser):
         action="store_true",
         help="leave out tests/slow.txt, and what needs recordings or Renode",
     )
+    parser.addoption(
+        "--long",
+        action="store_true",
+        help="run the manual's long commands as written, on the whole public sets",
+    )
+
+
+def _start_long_tests_early(items):
+    """Each of two workers gets one half of the list, and the first to finish takes over tests from
+    the end of the other's. With the long tests at the start of the halves, both finish together."""
+    proofs, emulated, rest = [], [], []
+    for item in items:
+        folder = item.path.parent.name
+        (proofs if folder == "proof" else emulated if folder == "targets" else rest).append(item)
+    middle = max(len(items) // 2 - len(proofs), 0)
+    items[:] = proofs + rest[:middle] + emulated + rest[middle:]
 
 
 def pytest_collection_modifyitems(config, items):
+    _start_long_tests_early(items)
     if not config.getoption("quick"):
         return
     lines = Path(__file__).with_name("slow.txt").read_text().splitlines()

@@ -41,7 +41,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Alert:
-    """The beginning or the end of something that the device tells while it is going on."""
+    """The beginning or the end of an AF episode, an asystole, a lead-off or lead noise."""
 
     kind: str  # one of ALERTS
     time_ms: int  # since the first sample, or the first beat of bare intervals
@@ -52,10 +52,10 @@ class Alert:
 class Rates:
     """The beats of a stretch of time, without those in noise or next to a dropout.
 
-    The lowest and the highest rate are means over 8 intervals, and come with the middle of those.
-    A rate is None if there were too few beats. Where beats that lie in no 8 in a row put the mean
-    beyond an extreme, the mean is that extreme, and has no time. The counts by class are None
-    without an ECG or labels.
+    The lowest and the highest rate are means over 8 consecutive RR intervals, and their times are
+    the middle of those. A rate is None if there were too few beats. If isolated beats put the mean
+    rate outside the lowest and the highest, it is limited to that extreme, which then has no time.
+    The counts of ectopic and paced beats are None without an ECG or beat labels.
     """
 
     beats: int
@@ -120,8 +120,8 @@ class Findings:
     """Each list of findings is in order of time.
 
     Attributes:
-        from_ecg: Whether a waveform was watched. Without one a pause is only a candidate: a short
-            dropout looks the same.
+        from_ecg: Whether the input was an ECG. Without one a pause is only possible, because a
+            short dropout looks the same.
         from_labels: Whether the ectopic beats and VF, if any, are those that the file marks.
         af_rates: For each bin's lowest rate in bpm, the beats in AF from there to the next bin.
         alerts: Where AF, an asystole or a lead-off began and ended.

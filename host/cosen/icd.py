@@ -1,4 +1,4 @@
-"""The ICD simulator and its veto, run by the C library. docs/guide/icd.md gives its rules."""
+"""The ICD simulator and its discriminators (the veto). docs/guide/icd.md gives its rules."""
 
 import math
 import warnings
@@ -64,7 +64,7 @@ class Waveform:
             there this and the other values of shape are None.
         width_ms: Of the last few complexes.
         slower: Above 0, the classifier finds the rhythm slower than about 130 bpm; from -6 to 6.
-        confirmed: Whether the evidence is strong. The time-out does not end such a hold.
+        confirmed: Whether the evidence is strong. The time-out does not override it then.
     """
 
     evidence: str
@@ -85,19 +85,19 @@ class Event:
         beat: The index of the interval that it closed, or in which it fell.
         kind: "detect", "veto", "charge", "shock", "abort", "redetect", "limit", "end" or "burst";
             or "monitor", for a detection in a monitor-only zone.
-        reason: One of `REASONS`. For a charge it says why there was no veto.
+        reason: One of `REASONS`. For a charge it says why therapy was not withheld.
         zone: "slow_vt", "vt" or "vf", as of the last detection or redetection.
         fast_count: Intervals in the zone among the newest `detect_window`.
         shocks: In this episode, up to and with this event.
         cosen: Of the newest 9 intervals, from `r_ms`, `a` and `b`.
-        scatter_ms: How far the newest 12 intervals lie from those two before them.
+        scatter_ms: The mean difference of the newest 12 intervals from those two beats earlier.
         recent_ms: The mean of the newest 12 intervals; `baseline_ms` is that of those before.
         entropy_grade: The running mean of COSEn's grade, 0 to 4; `prior_grade` is the same for
             the rhythm before.
         stored_ms: For a detection, the intervals that the device stored, up to this one.
         waveform: What the ECG said at that beat; None for intervals alone.
-        burst: For a burst of pacing, its number in the episode; `cycle_ms` is the cycle of the
-            rhythm that it paces, with so many `pulses`.
+        burst: For a burst of ATP, its number in the ICD episode. `cycle_ms` is the cycle length of
+            the tachycardia, and `pulses` is the number of pulses.
     """
 
     time_ms: int
@@ -261,7 +261,7 @@ def withhold(
     """For each interval: would the veto withhold therapy now, judged from the past alone?
 
     It answers whether or not a tachycardia has been detected, and takes no account of shocks.
-    `guards=False` leaves out the rate ceiling and the time-out, and gives `paper` as published.
+    `guards=False` leaves out the SVT limit and the time-out, and gives `paper` as published.
 
     >>> withhold([335, 335, 345, 320, 395, 325, 315, 330, 285], rule="paper")[-2:].tolist()
     [False, True]

@@ -8,23 +8,13 @@ import make_reference
 import pytest
 from cosen.native.build import LIBRARY, ROOT
 from cosen.native.settings import resolve
+from manual import DOCS, PAGES, name_of, prose
 
-DOCS = ROOT / "docs"
-PAGES = [ROOT / f"{name}.md" for name in ("README", "CHANGELOG", "CONTRIBUTING")]
-PAGES += sorted(DOCS.rglob("*.md"))
 WITH_EXAMPLES = [
     ".".join(file.relative_to(ROOT / "host").with_suffix("").parts)
     for file in sorted(ROOT.glob("host/cosen/**/*.py"))
     if ">>> " in file.read_text()
 ]
-
-
-def prose(page):
-    return re.sub(r"(?s)```.*?```", "", page.read_text())
-
-
-def name_of(page):
-    return page.relative_to(ROOT).as_posix()
 
 
 def anchors(page):

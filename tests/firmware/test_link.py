@@ -2,6 +2,8 @@
 
 import itertools
 import random
+import re
+import zlib
 
 import cosen
 import numpy as np
@@ -10,6 +12,7 @@ from cosen.ecg import sense
 from cosen.errors import TargetError
 from cosen.native.pipeline import NO_SAMPLE
 from cosen.targets import link
+from cosen.targets.firmware import project
 from cosen.targets.link import Link, LinkTarget, frame
 from cosen.targets.live import LiveDevice
 from cosen.targets.packed import pack, unpack
@@ -195,3 +198,20 @@ def test_counts_on_any_offset_give_the_hosts_rows(power_up):
     ours, theirs = (t.run_samples(counts, 250) for t in (power_up().target, cosen.open_target()))
     assert len(ours["alert"]) >= 2
     assert {k: ours[k].tolist() for k in ours} == {k: theirs[k].tolist() for k in theirs}
+
+
+def test_the_manuals_transcripts_are_what_the_firmware_answers(power_up):
+    page = (project() / "docs/reference/protocol.md").read_text()
+    banners = set(re.findall(r"cosen (\S+?)(?:\+\w{8})? protocol", page))
+    assert banners == {cosen.__version__}
+    exchanges = re.findall(r"(?m)^> (.*)\n((?:[^>`].*\n)+)", page)
+    assert len(exchanges) > 5
+    board = power_up()
+    say(board, b"bye\n")
+    for sent, answer in exchanges:
+        given = say(board, f"{sent}\n".encode())
+        if "hello" in sent:  # the banner names another build and board, which changes the CRC
+            text, _, crc = answer.strip().rpartition("*")
+            assert int(crc, 16) == zlib.crc32(text.encode())
+        else:
+            assert given == answer.splitlines()

@@ -34,7 +34,7 @@ _GAP_SETTINGS = ("min_interval_ms", "max_interval_ms")
 
 
 class Label(IntEnum):
-    """What became of an interval."""
+    """The AF detector's label for an RR interval."""
 
     NOT_AF = lib.COSEN_LABEL_NOT_AF
     AF = lib.COSEN_LABEL_AF
@@ -44,7 +44,7 @@ class Label(IntEnum):
 
 @dataclass(frozen=True)
 class Tally:
-    """A stretch of time. `af_ms` is part of `analysed_ms`."""
+    """The AF burden of a stretch of time. `af_ms` is part of `analysed_ms`."""
 
     elapsed_ms: int
     af_ms: int
@@ -64,12 +64,16 @@ class Tally:
 
 @dataclass(frozen=True)
 class Hour(Tally):
+    """The AF burden of one hour."""
+
     index: int
     start_ms: int  # since the first beat
 
 
 @dataclass(frozen=True)
 class Episode:
+    """An AF episode."""
+
     start_ms: int  # since the first beat
     duration_ms: int
     af_ms: int  # the duration less the short unanalysed stretches inside
@@ -77,7 +81,7 @@ class Episode:
 
 @dataclass(frozen=True)
 class Analysis(Tally):
-    """A whole recording: its tally, and the input, settings and rows behind it.
+    """The result for a whole recording: its AF burden (see `Tally`), AF episodes and findings.
 
     An ECG or an annotated record is covered from its first sample to its last, whether or not there
     are beats. Times still count from the first beat, so what comes before that has a negative time.

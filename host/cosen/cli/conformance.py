@@ -13,7 +13,9 @@ from cosen.evaluation import conformance
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
-@click.option("--small", is_flag=True, help="For a chip with 64 KB of flash: leave out the ECG and the trend.")
+@click.option(
+    "--small", is_flag=True, help="For a chip with 64 KB of flash: leave out the ECG and the trend."
+)
 @click.option(
     "--only",
     multiple=True,

@@ -19,7 +19,11 @@ from cosen.targets import open_target
 
 @click.command()
 @click.argument("source", metavar="INPUT")
-@click.option("--rule", type=click.Choice(icd.RULES), help="The discriminator on RR intervals.  [default: context]")
+@click.option(
+    "--rule",
+    type=click.Choice(icd.RULES),
+    help="The discriminator on RR intervals.  [default: context]",
+)
 @options.target_options
 @options.settings_option
 @options.reader_options

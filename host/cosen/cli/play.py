@@ -26,7 +26,13 @@ from cosen.targets.rig import Rig
     show_default=True,
     help="The board that it runs.",
 )
-@click.option("--start", "start_s", default=0.0, metavar="SECONDS", help="Start at this time in the recording.")
+@click.option(
+    "--start",
+    "start_s",
+    default=0.0,
+    metavar="SECONDS",
+    help="Start at this time in the recording.",
+)
 @click.option("--seconds", type=float, help="Play only this many seconds.")
 @click.option(
     "--set",

@@ -29,7 +29,12 @@ def _print_standard(context: click.Context, _: click.Parameter, wanted: bool) ->
 
 @click.command()
 @click.argument("path", metavar="[SCENARIO]", required=False, type=_FILE)
-@click.option("--seed", default=0, show_default=True, help="The random seed of the patients and their episodes.")
+@click.option(
+    "--seed",
+    default=0,
+    show_default=True,
+    help="The random seed of the patients and their episodes.",
+)
 @click.option("--patients", type=int, help="The number of patients, in place of the scenario's.")
 @click.option("--real", is_flag=True, help="Build the patients from public recordings.")
 @arm_options
@@ -61,7 +66,7 @@ def command(
     page: Path | None,
     as_json: bool,
 ) -> int:
-    """Run the device against virtual patients who answer its pacing and shocks.
+    """Run the device against virtual patients who respond to its pacing and shocks.
 
     SCENARIO is a TOML file; the standard one has 2,400 episodes in 200 patients. For example:
 

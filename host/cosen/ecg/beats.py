@@ -117,7 +117,7 @@ def to_counts(samples_mv: NDArray[np.floating]) -> Counts:
 class Sensor:
     """The pipeline, fed a lead piece by piece. Each call gives the beats that are new.
 
-    The lead may have any offset, and how it is cut makes no difference. `settings` are the
+    The lead may have any offset, and the pieces may have any size. `settings` are the
     device's. With `decides` the whole pipeline runs under them, and otherwise only sensing does.
     `model` is a `cosen.ecg.classifier.Model` to use in place of the library's own.
 

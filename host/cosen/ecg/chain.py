@@ -128,7 +128,7 @@ class SensedRecording(Recording):
         return sensed_in(self) is not None and np.array_equal(self.noisy, self.lead.noisy)
 
     def under(self, settings: Settings) -> SensedRecording:
-        """The recording as the device senses it under these settings, which is mostly as it is.
+        """The recording with its beats sensed again, if these settings affect QRS detection.
 
         One whose beats or flags have been changed by hand stays as it is.
         """
@@ -250,7 +250,7 @@ def from_signal(
 ) -> SensedRecording:
     """The intervals of a signal, with those in noise marked as `noisy`.
 
-    `settings` are the device's, of which sensing heeds a few. There may be no interval at all, as
+    `settings` are the device's, of which a few affect sensing. There may be no interval at all, as
     in asystole.
     """
     return recording_of(examine(impostors.checked(signal), settings, model))

@@ -1,6 +1,6 @@
-"""A small, seeded model of a patient who answers pacing and shocks, and trials on many of them.
+"""A small model of a patient who responds to pacing and shocks, and trials on many of them.
 
-A model is no clinical evidence, and the device is never tuned on it.
+A model is no clinical evidence, and none of the device's weights was fitted to it.
 docs/guide/heart.md describes it.
 """
 

@@ -28,21 +28,21 @@ class Patient:
         seed: Fixes the shapes of the patient's complexes.
         resting_bpm: The sinus rate at rest.
         breathing_share: How far breathing swings the sinus interval either way.
-        atrial_ectopy: The share of sinus beats that an early atrial beat follows.
-        ventricular_ectopy: The same for an early ventricular beat, with its pause.
+        atrial_ectopy: The share of sinus beats that a premature atrial beat follows.
+        ventricular_ectopy: The same for a PVC, with its compensatory pause.
         qrs_mv: The height of the patient's own complex.
         qrs_ms: Its width, unless the patient has `bundle_block`.
         t_share: The T wave's height as a share of the complex's.
-        bundle_block: Whether every conducted beat is wide.
+        bundle_block: Whether every conducted beat is wide, as in bundle branch block.
         rate_block: Whether a conducted beat is wide when it comes within `rate_block_ms`.
         refractory_ms: How long after a beat a pulse cannot capture the ventricle.
         af_conduction: The AV node's refractory period in AF, as a share of the mean interval.
             Less makes AF more irregular.
-        speed_up_chance: The chance that a burst which reaches a VT's circuit speeds it up.
+        speed_up_chance: The chance that ATP which reaches a VT's circuit accelerates it.
         shock_success: The chance that a shock ends an arrhythmia.
         pause_s: The usual silence after a shock.
         noise_mv: The root mean square of the noise that is always there.
-        recorded: A real person's complexes, timing and noise, in place of made ones.
+        recorded: A real person's complexes, timing and noise, in place of synthetic ones.
     """
 
     seed: int = 0

@@ -30,7 +30,7 @@ class Stretch:
         bpm: The ventricle's mean rate; by default the rhythm's usual one.
         ramp_s: How long the rate takes to get there from the rate before.
         noise_mv: The root mean square of added muscle and motion noise.
-        pacing_ends: For a VT: True if any burst that drives it ends it, False if none does, and
+        pacing_ends: For a VT: True if any ATP that captures it ends it, False if none does, and
             None to leave that to its circuit.
     """
 
@@ -49,7 +49,7 @@ class Stretch:
                 raise InputError(f"{name} cannot be {value!r}: choose from {least} to {most}")
 
     def cycle_ms(self, patient: Patient) -> float:
-        """The mean interval that it comes to."""
+        """The mean RR interval once its rate has been reached."""
         return 60_000 / (self.bpm or _USUAL_BPM.get(self.rhythm, patient.resting_bpm))
 
 

@@ -19,10 +19,10 @@ class Outcome:
 
     Attributes:
         in_zone: Whether its rate, as the story set it, lies in the therapy zone.
-        treated: For VT and VF, whether a burst or a shock came while it lasted. For the other
+        treated: For VT and VF, whether ATP or a shock came while it lasted. For the other
             rhythms, whether one came at all, even before or after it.
         shocked: The same for shocks; for VT and VF a shock after its end counts too.
-        therapy_s: From its onset to that burst or shock; None if none came after the onset.
+        therapy_s: From its onset to that ATP or shock; None if none came after the onset.
         ended_by: "burst", "shock", or None.
         ends_by_itself: Whether it is a VT or VF that needed no therapy. It is then scored as the
             other rhythms are.

@@ -34,10 +34,10 @@ _NO_INTERVALS = np.empty(0, np.uint32), np.empty(0, np.bool_)
 
 @dataclass(frozen=True, eq=False)
 class News:
-    """What one piece of input brought. Times count from the first beat.
+    """The new results from one call to a `Stream`. Times count from the first beat.
 
     Attributes:
-        intervals_ms: The intervals that it closed, and whether each was `noisy`.
+        intervals_ms: The new RR intervals, and whether each was `noisy`.
         labels: A `Label` for each of the oldest intervals that had none. The default detector
             gives them 8 at a time, up to 64 beats late.
         events: The ICD's decisions.
@@ -56,7 +56,7 @@ class News:
 
 
 class Stream:
-    """The device, fed piece by piece. How the input is cut changes no result.
+    """The pipeline for live input. How the input is divided into calls changes no result.
 
     It takes intervals in ms, or with `fs_hz` one ECG lead in mV. `detector` and `settings` are as
     `analyze` takes them. It keeps a few bytes for each beat and no samples, and belongs to one
@@ -130,8 +130,8 @@ class Stream:
         return self.last_news
 
     def wait(self, since_beat_ms: int) -> News:
-        """Say that so long has passed since the last interval, with no beat. The next interval is
-        still given whole. An ECG needs no such call, since its samples keep the time."""
+        """Report that this much time has passed since the last beat, so that an asystole is
+        noticed. The next interval must still be given in full. An ECG needs no such call."""
         self._check_open()
         if self._sensor is not None:
             raise InputError("wait is for intervals: give NaN for the samples that an ECG has lost")
@@ -142,7 +142,7 @@ class Stream:
         return self.last_news
 
     def finish(self) -> Analysis:
-        """End the input, label all that waits, and give what `analyze` gives for the whole."""
+        """End the input, label the remaining intervals, and return what `analyze` would."""
         if self._analysis is None:
             if self._sensor is None:
                 self._pipeline.finish()

@@ -10,11 +10,11 @@ from cosen.native import ffi, lib, pointer
 
 @dataclass(frozen=True)
 class Hrv:
-    """Over the intervals between two normal beats, outside AF and noise.
+    """Heart rate variability, from the intervals between normal beats outside AF and noise.
 
     Attributes:
         pnn50: The share of differences between successive intervals that are over 50 ms.
-        by_labels: Whether labels told the normal beats. Otherwise their timing did.
+        by_labels: Whether normal beats were recognised by their labels, or else by their timing.
     """
 
     nn_intervals: int

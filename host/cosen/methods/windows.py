@@ -85,7 +85,7 @@ class Estimates:
 
 @dataclass(frozen=True)
 class Comparators:
-    """What ICDs use in place of entropy, one row a window. Each flag calls the window AF."""
+    """Conventional ICD discriminators, one row a window. Each flag calls the window AF."""
 
     stability_ms: NDArray[np.int32]
     unstable: NDArray[np.bool_]  # stability above 30 ms

@@ -26,7 +26,12 @@ _ROWS = (*shocks.ROWS, *shocks.PART_ROWS)
 @click.option(
     "--cross-validate", is_flag=True, help="Give each patient weights fitted without them."
 )
-@click.option("--seed", default=0, type=click.IntRange(0), help="The random seed of the faults and the constructed rhythms.")
+@click.option(
+    "--seed",
+    default=0,
+    type=click.IntRange(0),
+    help="The random seed of the faults and the constructed rhythms.",
+)
 @click.option("--failures", is_flag=True, help="List each case that fails, with the reason.")
 @click.option("--rules", is_flag=True, help="Also list each episode under each rule of the veto.")
 @click.option(

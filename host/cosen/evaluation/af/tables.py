@@ -82,7 +82,9 @@ def _pooled(result: Summary) -> str:
     area = _number(result["roc_area"], ".4f")
     if interval := result["ci95"]["roc_area"]:
         area += f" ({interval[0]:.3f}-{interval[1]:.3f})"
-    return _table("Pooled (95% confidence interval by subject)", [], [*rows, ["ROC area", area]], names=2)
+    return _table(
+        "Pooled (95% confidence interval by subject)", [], [*rows, ["ROC area", area]], names=2
+    )
 
 
 def _episodes(result: Summary) -> str:

@@ -103,7 +103,7 @@ def device(results: Results) -> str:
         parts.append(grid("Sensed beats", rows))
     if (deaths := results.get("sudden_deaths")) and deaths["records"]:
         parts.append(
-            f"From RR intervals, therapy is withheld 15-60 s into VF in {deaths['withheld']} of sddb's "
+            f"Therapy is withheld 15-60 s into VF in {deaths['withheld']} of sddb's "
             f"{deaths['records']} sudden deaths."
         )
     if absent := results.get("absent"):

@@ -13,7 +13,11 @@ _HEADS = {"paper_bare": "paper, no guards", "context_throughout": "context, at a
 def describe(results: Results) -> str:
     """Every table for which there are results."""
     parts = [
-        _shares("The veto on the protocols (CI: confidence interval)", results["protocols"], intervals=True),
+        _shares(
+            "The veto on the protocols (CI: confidence interval)",
+            results["protocols"],
+            intervals=True,
+        ),
         _shares("Whole device: episodes detected in AF that get no shock", results["device"]),
         _roc(results["roc"]),
     ]

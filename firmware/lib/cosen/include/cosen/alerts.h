@@ -1,5 +1,5 @@
-/* What a monitor tells while it is still going on. Each alert is told when it is sure, and again
- * when it ends. A recording that ends does not end an alert. */
+/* Alerts for AF, asystole and a bad lead. Each is raised as soon as its condition is established,
+ * and reported again when it ends. The end of a recording does not end an alert. */
 #ifndef COSEN_ALERTS_H
 #define COSEN_ALERTS_H
 

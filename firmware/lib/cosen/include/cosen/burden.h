@@ -48,14 +48,16 @@ typedef struct {
  * more counts as 0. */
 void cosen_burden_init(cosen_burden_t *burden, uint32_t offset_ms);
 
-/* Counts *duration_ms under `label`, as far as the end of the current hour, and takes off what it
- * counted. It copies that hour to *hour. If the hour closed, it returns true: call it again. */
+/* Adds *duration_ms to the time with this `label`, but only up to the end of the current hour,
+ * and subtracts what it added from *duration_ms. It copies that hour to *hour. It returns true if
+ * the hour is complete, and you then call it again for the rest. */
 bool cosen_burden_add(cosen_burden_t *burden, cosen_label_t label, uint32_t *duration_ms,
                       cosen_hour_t *hour);
 
 /* The current hour and the 23 before it. */
 cosen_tally_t cosen_burden_day(const cosen_burden_t *burden);
 
+/* All the time since cosen_burden_init. */
 cosen_lifetime_t cosen_burden_lifetime(const cosen_burden_t *burden);
 
 #ifdef __cplusplus

@@ -1,4 +1,4 @@
-/* cosen: atrial fibrillation from the time between heartbeats, in integers.
+/* cosen: AF detection and an ICD simulator, from one ECG lead or RR intervals, in integers.
  *
  * C99, freestanding: no floating point, heap, I/O, mutable globals or recursion. The caller owns
  * all state, and no pointer may be NULL unless its header says so. Start at pipeline.h. */

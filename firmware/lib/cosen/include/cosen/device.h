@@ -53,10 +53,10 @@ static inline bool cosen_is_gap(const cosen_device_config_t *config, uint32_t in
 /* Any of the functions may be NULL. What they are given is valid during the call. */
 typedef struct {
     void *context;
-    void (*on_span)(void *context, cosen_span_t span);
-    void (*on_hour)(void *context, const cosen_hour_t *hour);
-    void (*on_episode)(void *context, const cosen_episode_t *episode);
-    cosen_icd_listener_t on_icd;
+    void (*on_span)(void *context, cosen_span_t span); /* intervals that have got their AF label */
+    void (*on_hour)(void *context, const cosen_hour_t *hour); /* a complete hour's burden */
+    void (*on_episode)(void *context, const cosen_episode_t *episode); /* an AF episode has ended */
+    cosen_icd_listener_t on_icd; /* each decision of the ICD */
     /* Only a pipeline calls the rest. */
     void (*on_alert)(void *context, const cosen_alert_t *alert);
     void (*on_finding)(void *context, const cosen_finding_t *finding);

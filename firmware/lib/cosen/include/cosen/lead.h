@@ -1,5 +1,5 @@
-/* One ECG lead: samples in, and records of what the waveform says out (sensed.h). It is the first
- * half of the pipeline (pipeline.h), and a program that wants only beats can use it alone.
+/* One ECG lead: QRS detection and waveform analysis, from samples to sensed.h's records. It is the
+ * first half of the pipeline (pipeline.h), and a program that wants only beats can use it alone.
  *
  *     cosen_samples_t block = {samples_uv, count};
  *

@@ -1,4 +1,4 @@
-/* The time of every pacing pulse: the bursts that the ICD orders, and backup pacing (VVI) in
+/* The time of every pacing pulse: the ATP that the ICD orders, and backup pacing (VVI) in
  * bradycardia and after a shock. A program that only replays recordings need not link it.
  *
  * The ICD lives by intervals, which may reach it late. The pacer lives by a wrapping ms clock:

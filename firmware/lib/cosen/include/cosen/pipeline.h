@@ -1,5 +1,5 @@
-/* The whole library behind one configuration, one state and one listener: ECG samples or intervals
- * in; AF labels, burden, episodes, findings, alerts and therapy out.
+/* The whole library behind one configuration, one state and one listener: it takes ECG samples or
+ * RR intervals, and gives AF labels, burden, AF episodes, findings, alerts and therapy.
  *
  *     static cosen_pipeline_t pipeline;
  *     static const cosen_listener_t listener = {.on_alert = on_alert};
@@ -12,15 +12,15 @@
  *         cosen_pipeline_samples(&pipeline, next_block(), BLOCK_LENGTH);
  *     }
  *
- * A part that is not added is not linked. How the input is cut into calls changes no result. Time
+ * A part that is not added is not linked. The size of the blocks changes no result. Time
  * runs from the first sample to the last, whether or not there are beats.
  *
  * INTERRUPTS. The library has no globals and takes no locks. Any call may be made from an
  * interrupt, and calls on different pipelines may interrupt each other. Calls on one pipeline must
  * not, and that includes reading it and saving it: so either make all of them from one handler, or
- * have the handler queue samples for the main loop. A listener runs inside the call that brought
- * its news. It may read the pipeline, and must not feed it. The same holds for every other state in
- * the library. docs/evidence/cost.md bounds the time that a call takes. */
+ * have the handler queue samples for the main loop. A listener runs inside the call that caused
+ * its event. It may read the pipeline, and must not feed it. The same holds for every other state
+ * in the library. docs/evidence/cost.md bounds the time that a call takes. */
 #ifndef COSEN_PIPELINE_H
 #define COSEN_PIPELINE_H
 
@@ -98,7 +98,7 @@ void cosen_config_add_ecg(cosen_config_t *config, uint16_t fs_hz, uint32_t nv_pe
 void cosen_config_add_therapy(cosen_config_t *config);
 
 /* Adds the ICD's pacing pulses, for a device that gives them: the listener's on_pulse orders each
- * one, and sensing is blanked around it. Without this, as in a replay, a burst is only an event.
+ * one, and sensing is blanked around it. Without this, as in a replay, ATP is only an event.
  * It needs a clock, so the input must be samples or cosen_pipeline_beat_at. */
 void cosen_config_add_pacing(cosen_config_t *config);
 
@@ -108,8 +108,8 @@ void cosen_config_add_detectors(cosen_config_t *config);
 /* cosen_config_init with these settings, the ICD and every detector. */
 void cosen_config_from_settings(cosen_config_t *config, const cosen_settings_t *settings);
 
-/* All that sensing takes from the settings. Stored records hold for any settings that give the
- * same. */
+/* The settings that affect QRS detection. Records that were stored from an ECG stay valid under
+ * any configuration for which this gives the same result. */
 cosen_sense_config_t cosen_config_sensing(const cosen_config_t *config);
 
 /* Starts afresh. `config` is copied; `listener` may be NULL, and must outlive the pipeline. It
@@ -125,12 +125,13 @@ cosen_status_t cosen_pipeline_init(cosen_pipeline_t *pipeline, const cosen_confi
  * cosen_config_add_ecg it does nothing. */
 void cosen_pipeline_samples(cosen_pipeline_t *pipeline, const int32_t *counts, uint32_t count);
 
-/* Takes intervals. `noisy` is NULL, or flags those to leave out of the burden. */
+/* Takes RR intervals. `noisy` is NULL, or flags those to leave out of the burden. */
 void cosen_pipeline_intervals(cosen_pipeline_t *pipeline, const uint32_t *intervals_ms,
                               const uint8_t *noisy, uint32_t count);
 
 /* Says that `since_beat_ms` have passed since the last interval with no beat, so that an asystole
- * is told, hours close and a charge is dumped. The next interval is still given whole. */
+ * is reported, hours are completed and a charge is dumped. The next interval must still be given
+ * in full, including this time. */
 void cosen_pipeline_wait(cosen_pipeline_t *pipeline, uint32_t since_beat_ms);
 
 /* Takes a beat at a reading of a wrapping ms clock that was 0 when the pipeline started. False if
@@ -141,8 +142,8 @@ bool cosen_pipeline_beat_at(cosen_pipeline_t *pipeline, uint32_t beat_ms);
  * second, and with pacing just after each beat and no later than cosen_pipeline_idle_ms says. */
 void cosen_pipeline_time(cosen_pipeline_t *pipeline, uint32_t now_ms);
 
-/* Takes records that a lead gave earlier, in their order, with the results that its samples gave.
- */
+/* Replays records that were stored from an ECG (the listener's on_record), in their order. The
+ * results are those that the samples gave. */
 void cosen_pipeline_records(cosen_pipeline_t *pipeline, const cosen_sensed_t *records,
                             uint32_t count);
 
@@ -152,8 +153,9 @@ uint32_t cosen_pipeline_idle_ms(const cosen_pipeline_t *pipeline, uint32_t now_m
 /* Whether an alert has begun and not ended. */
 bool cosen_pipeline_alert(const cosen_pipeline_t *pipeline, cosen_alert_kind_t kind);
 
-/* Ends a recording: the last beats and labels, and whatever is still open. The current hour stays
- * in device.burden.hour. Initialise the pipeline before using it again. */
+/* Ends a recording, and reports the last beats and labels and any episode or finding that is still
+ * in progress. The current hour stays in device.burden.hour. Initialise the pipeline before using
+ * it again. */
 void cosen_pipeline_finish(cosen_pipeline_t *pipeline);
 
 #ifdef __cplusplus

@@ -1,4 +1,4 @@
-/* A listener that writes all that a pipeline tells as rows of integers (trace.h). The firmware, the
+/* A listener that writes every event of a pipeline as rows of integers (trace.h). The firmware, the
  * Python package and the emulators all report through it, so their results can be compared field by
  * field. */
 #ifndef COSEN_RECORDER_H

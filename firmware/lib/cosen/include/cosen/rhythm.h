@@ -1,6 +1,6 @@
-/* The monitor with two second opinions, as one detector. Given an ECG's records, it weighs the
- * monitor's score against the P waves and the beat labels. If asked to, it counts atrial flutter as
- * AF. With neither, its labels are the monitor's.
+/* The default AF detector: monitor.h with two second-stage classifiers. Given an ECG's records, it
+ * weighs the monitor's score against the P waves and the beat labels. If asked to, it counts atrial
+ * flutter as AF. With neither, its labels are the monitor's.
  *
  *     cosen_device_init(&device, &config, cosen_rhythm_init(&rhythm, false), NULL);
  *     while (cosen_lead_next(&lead, &block)) {

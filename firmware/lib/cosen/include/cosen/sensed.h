@@ -1,4 +1,4 @@
-/* What an ECG lead says: a record for each beat, and a report between beats when there is news.
+/* The output of the ECG stages: a record for each beat, and status reports between beats.
  * Nothing else passes from the waveform to the decisions, so a recording's records can be stored
  * and replayed through cosen_pipeline_records (pipeline.h). */
 #ifndef COSEN_SENSED_H

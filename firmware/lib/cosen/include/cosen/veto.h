@@ -1,4 +1,4 @@
-/* The rules that may call a tachycardia AF, so that therapy is withheld.
+/* The discriminators on RR intervals, which withhold therapy from a tachycardia that is AF.
  *
  * These are the bare rules: icd.h adds the two guards, and is what a device should call.
  * docs/guide/icd.md gives the reason for each constant of the context rule. */

@@ -26,7 +26,7 @@ class Cosen:
 
     Attributes:
         settings: Any keyword arguments of `cosen.icd.simulate`.
-        cross_validated: Whether each patient meets weights that were fitted without them.
+        cross_validated: Whether each patient is tested with weights that were trained without them.
     """
 
     settings: Mapping[str, Any] = field(default_factory=dict)

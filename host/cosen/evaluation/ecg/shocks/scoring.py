@@ -55,7 +55,7 @@ class Outcome:
 
     @property
     def why(self) -> str:
-        """The reason of the shock, or else the device's last word on why none came."""
+        """The reason of the shock, or else the device's last reason for giving none."""
         if (reason := self.shock_reason) is not None:
             return f"shock: {reason}" if reason else "shock"
         if self.failure:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import datetime as dt
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,12 +13,13 @@ from cosen.errors import InputError
 from cosen.io import source, timing, waveform
 from cosen.io.plausibility import clock as clock_check
 from cosen.io.recording import AF_RHYTHM, Labels, Recording
-from cosen.io.text import columns, headings, packets, row_reader, titles
+from cosen.io.text import columns, headings, packets, row_reader, time_columns, titles
 from cosen.io.text import layout as layouts
 from cosen.io.text.columns import Column
 from cosen.io.text.layout import Layout
 from cosen.io.text.numerals import BadCell, number, numbers
-from cosen.io.text.timestamps import DATE, DAY_MS, EPOCH, Clock
+from cosen.io.text.time_columns import TimeColumn
+from cosen.io.text.timestamps import DATE, Clock
 from cosen.io.wfdb.annotations import BEAT_SYMBOLS
 
 #: Exports that are known by their headings.
@@ -28,13 +28,8 @@ _APPS = {
     r"phone.*timestamp.*pp-interval": "Polar Sensor Logger PPI",
     r"(timestamp|date) rr since.start": "HRV Logger",
 }
-#: The ms in one step of a numeric clock: ns, us, ms, s, minutes, hours, a spreadsheet's days.
-_CLOCK_STEPS_MS = (1e-6, 1e-3, 1, 1000, 60_000, 3_600_000, DAY_MS)
-_SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
 #: No heart beats this slowly throughout.
 _LONGEST_USUAL_S = 10
-#: A clock that runs at less than this share of the intervals' pace did not time them.
-_DOWNLOAD_PACE = 0.05
 
 
 class IsWaveform(InputError):
@@ -227,7 +222,7 @@ class _Table:
             wrong = int(np.argmax(np.diff(times_ms) <= 0)) + 1
             raise BadCell(wrong, "the beat is no later than the one before it")
         self.lines, rhythm = self.lines[1:], self._rhythm()
-        start = self._moment(chosen, scale, times_ms[0])
+        start = time_columns.moment(self.clocks.get(chosen), scale, times_ms[0])
         return Recording(
             self.name,
             timing.whole_ms(np.diff(times_ms)),
@@ -262,7 +257,7 @@ class _Table:
                 )
 
         start, noisy, rhythm = None, None, self._rhythm()
-        if found := self._dropouts(clocks, intervals_ms):
+        if found := time_columns.dropouts(self._times(clocks), intervals_ms, self.warnings):
             dropouts, start = found
             self.warnings += dropouts.warnings()
             noisy = dropouts.marks
@@ -297,10 +292,11 @@ class _Table:
         self, clocks: list[Column], intervals_ms: NDArray[np.int64]
     ) -> NDArray[np.int64]:
         """The intervals without rows that are copies. It refuses more than the clock can hold."""
+        is_named = self.chosen.role == "interval"
         usable: dict[str, NDArray[np.float64] | None] = {
-            f"the times in column {self.layout.label(column.index)}": clock_ms
-            for column in clocks
-            if (clock_ms := self._clock_ms(column, intervals_ms)) is not None
+            f"the times in column {column.label}": clock_ms
+            for column in self._times(clocks)
+            if (clock_ms := column.times_ms(intervals_ms, may_be_download=is_named)) is not None
         }
         refusals = []
         for name, times_ms in (usable or {"": None}).items():
@@ -316,35 +312,17 @@ class _Table:
             return intervals_ms
         raise refusals[0]
 
-    def _clock_ms(
-        self, column: Column, intervals_ms: NDArray[np.int64]
-    ) -> NDArray[np.float64] | None:
-        """A column's times, if they say when each row was recorded and their unit can be told."""
-        clock = self._filled(column)
-        if clock is None or not (pace := timing.pace(clock, intervals_ms)) > 0:
-            return None
-        unit = "ms" if column.is_stamp else headings.unit(self.layout.names[column.index])
-        fitting = [step for step in _CLOCK_STEPS_MS if 0.85 < pace * step < 1.4]
-        if unit in timing.MS_PER_UNIT:
-            step_ms = timing.MS_PER_UNIT[unit]
-        elif fitting:
-            step_ms = fitting[0]
-        elif unit or clock_check.follows(clock, intervals_ms.astype(np.float64)):
-            return None  # It counts samples, or some other unit.
-        elif np.all(np.diff(clock) == 1):
-            return None  # It numbers the rows.
-        else:
-            step_ms = min(_CLOCK_STEPS_MS[:4], key=lambda step: abs(np.log(pace * step)))
-        # A logger may stamp the rows as it downloads them.
-        is_download = self.chosen.role == "interval" and pace * step_ms < _DOWNLOAD_PACE
-        return None if is_download else clock * step_ms
-
-    def _filled(self, column: Column) -> NDArray[np.float64] | None:
-        """A clock with each empty cell continuing the one above; None if all are empty."""
-        known = ~np.isnan(self.arrays[column])
-        if not known.any():
-            return None
-        return self.arrays[column][np.maximum(_latest(known), known.argmax())]
+    def _times(self, clocks: list[Column]) -> Iterator[TimeColumn]:
+        """Those that are not empty, with each empty cell continuing the one above."""
+        for column in clocks:
+            if (known := ~np.isnan(self.arrays[column])).any():
+                yield TimeColumn(
+                    self.layout.label(column.index),
+                    self.layout.names[column.index],
+                    column.role == "time",
+                    self.arrays[column][np.maximum(_latest(known), known.argmax())],
+                    self.clocks.get(column),
+                )
 
     def _drop_empty_cells(self, clocks: list[Column]) -> None:
         """The first or last beat may have no interval. Elsewhere only a clock can bridge one."""
@@ -370,41 +348,6 @@ class _Table:
                 f"{len(strays)} value(s) cannot be one heartbeat and count as gaps, the first at "
                 f"line {self.lines[strays[0]]} ({intervals_ms[strays[0]]} ms)"
             )
-
-    def _dropouts(
-        self, clocks: list[Column], intervals_ms: NDArray[np.int64]
-    ) -> tuple[timing.Dropouts, dt.datetime | dt.time | None] | None:
-        """What the first clock that keeps pace with the intervals shows, and the start by it."""
-        for column in clocks:
-            if (clock := self._filled(column)) is None:
-                continue
-            pace, label = timing.pace(clock, intervals_ms), self.layout.label(column.index)
-            if pace < 0:
-                raise InputError(f"column {label} runs backwards: sort the rows oldest first")
-            steps_ms = (1,) if column.is_stamp else _CLOCK_STEPS_MS
-            # A clock that has hardly moved has no pace, but it can still give the start.
-            fitting = [s for s in steps_ms if 0.7 < pace * s < 1.4]
-            if fitting or (column.is_stamp and np.isnan(pace)):
-                step_ms = fitting[0] if fitting else 1
-                dropouts = timing.Dropouts(clock * step_ms, intervals_ms)
-                return dropouts, self._moment(column, step_ms, dropouts.origin_ms)
-            if (column.is_stamp or column.role == "time") and pace > 0:
-                self.warnings.append(
-                    f"the intervals do not add up to the times in column {label}, so dropouts "
-                    "cannot be found: check that every beat is there, and the unit"
-                )
-        return None
-
-    def _moment(
-        self, column: Column, step_ms: float, time_ms: float
-    ) -> dt.datetime | dt.time | None:
-        """The clock at a time in this column, if the column counts from a known day."""
-        if column.is_stamp:
-            return self.clocks[column].moment(time_ms)
-        epoch = _SPREADSHEET_EPOCH if step_ms == DAY_MS else EPOCH.replace(tzinfo=dt.timezone.utc)
-        if 2000 <= epoch.year + time_ms / DAY_MS / 365.25 < 2100:
-            return epoch + dt.timedelta(milliseconds=round(time_ms))
-        return None
 
     def _format(self) -> str:
         names = " ".join(self.layout.names).lower()

@@ -197,8 +197,13 @@ def test_a_short_log_stays_where_it_is(board, bench):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("[1]", "not a flash log"),
-        ('{"format_version": 1, "board": "b", "hours": [[0, -1]], "events": []}', "not a flash"),
+        ("[1]", "not a flash log.*format_version"),
+        ("", "not valid JSON at line 1"),
+        ('{"format_version": 1,\n"board": "b",}', "not valid JSON at line 2"),
+        ('{"format_version": "1"}', "no whole number as its format_version"),
+        ('{"format_version": 1, "board": "b", "hours": []}', "no list of events"),
+        ('{"format_version": 1, "board": "b", "hours": [[0, -1]]}', "record 1 of its hours"),
+        ('{"format_version": 1, "board": "b", "hours": [], "events": [null]}', "1 of its events"),
         ('{"format_version": 2, "board": "b"}', "version 2"),
     ],
 )

@@ -147,3 +147,12 @@ def test_an_installed_copy_says_what_to_do(cosen, tmp_path, monkeypatch):
     monkeypatch.setattr("cosen.native.build.ROOT", tmp_path)
     status, _, err = cosen("evidence", tmp_path)
     assert (status, "in a clone, run scripts/setup" in err) == (2, True)
+
+
+def test_a_set_that_was_fetched_without_signals_is_no_failure(tmp_path, monkeypatch):
+    (tmp_path / "mitdb").mkdir()
+    (tmp_path / "mitdb/100.atr").write_bytes(b"\0\0")
+    monkeypatch.setenv("COSEN_DATA", str(tmp_path))
+    (command,) = (each for each in evidence.PARTS["accuracy"].commands if "beats" in each.words)
+    check = checks.run_command(command, tmp_path)
+    assert (check.status, "mitdb --signals" in check.note) == (checks.NOT_RUN, True)

@@ -40,6 +40,7 @@ class Command:
     programs: Sequence[str] = ()
     sets: Sequence[str] = ()
     success: str = PASSED
+    signals: Sequence[str] = ()  # sets that `cosen data` gives without signals, unless asked
 
     @property
     def name(self) -> str:
@@ -73,11 +74,18 @@ def find(program: str) -> str | None:
     return renode_setup.find() if program == "renode" else shutil.which(program)
 
 
+def _has_signals(name: str) -> bool:
+    return any((datasets.root() / name).rglob("*.dat"))
+
+
 def run_command(command: Command, folder: Path) -> Check:
     if lacking := [name for name in command.programs if not find(name)]:
         return Check(command.name, NOT_RUN, f"{lacking[0]} is not installed")
     if lacking := [name for name in command.sets if not datasets.present(name)]:
         return Check(command.name, NOT_RUN, f"a public set is missing: `cosen data {lacking[0]}`")
+    if lacking := [name for name in command.signals if not _has_signals(name)]:
+        advice = f"`cosen data {lacking[0]} --signals`"
+        return Check(command.name, NOT_RUN, f"a public set has no signals: {advice}")
     done = run([sys.executable, "-m", "cosen", *shlex.split(command.words)], folder)
     if done.returncode:
         return Check(command.name, FAILED, f"exit status {done.returncode}", _cut(done.stdout))

@@ -57,7 +57,7 @@ PARTS = {
         "Accuracy",
         (
             Command("evaluate af", sets=("afdb", "mitdb", "nsrdb"), success=MEASURED),
-            Command("evaluate beats", sets=("mitdb",), success=MEASURED),
+            Command("evaluate beats", sets=("mitdb",), success=MEASURED, signals=("mitdb",)),
             Command("evaluate shocks", sets=("vfdb", "cudb", "cinc2015"), success=MEASURED),
         ),
         slow=True,

@@ -77,7 +77,7 @@ def test_an_episode_opens_as_it_was_in_the_trial(cosen, written, tmp_path):
     paced = next(found["episode"] for found in alone if found["bursts_ms"])
     out = cosen("trial", path, "--seed", 4, "--episode", paced, "--html", page)[1]
     assert "BURST" in out
-    assert "burst 1, at a steady cycle" in page.read_text(encoding="utf-8")
+    assert "burst 1, at a stable cycle" in page.read_text(encoding="utf-8")
     assert "does not change the rhythm" not in page.read_text(encoding="utf-8")
     assert "The virtual patient answers" in page.read_text(encoding="utf-8")
 

@@ -44,4 +44,9 @@ def _other_programs_annotations(path, data):
 
 
 #: How to make each file or folder that a guide's commands name and the guide does not make.
-FILES = {"holter.edf": _holter, "study/": _study, "theirs/": _other_programs_annotations}
+FILES = {
+    "holter.edf": _holter,
+    "study/": _study,
+    "theirs/": _other_programs_annotations,
+    "cinc2017-train": lambda path, data: path.symlink_to(data(path.name).resolve()),
+}

@@ -30,7 +30,7 @@ INLINE = {command for page in manual.WRITTEN for command in manual.inline_comman
 #: What must be true of a command for each reason to apply to it.
 REASONS = {
     "board": r"-t upload|pio device|serial:|^cosen (device|watch)(?!.*--on (qemu|renode))",
-    "download": r"\b(cosen (data|setup)|pip install) ",
+    "download": r"\b(cosen (data|setup)|pip install) |bench_beats",
     "ci": r"scripts/(test|lint|setup)\b",
     "long": r"",
 }

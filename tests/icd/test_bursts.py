@@ -44,7 +44,7 @@ def test_a_burst_that_ends_the_vt_spares_the_shock():
     told, events = story(steady(330, 31), [3000], sinus(12))
     assert told == "detect burst end"
     assert (events[1].burst, events[1].cycle_ms, events[1].reason) == (1, 330, "no_af_before")
-    assert "burst 1, at a steady cycle of 330 ms" in timeline(events)
+    assert "burst 1, at a stable cycle of 330 ms" in timeline(events)
     assert "1 ATP burst, 0 charges" in timeline(events)
 
 

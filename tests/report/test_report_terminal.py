@@ -53,5 +53,5 @@ def test_a_long_recording_gets_a_line_a_day(capsys):
 def test_only_the_longest_of_many_episodes_are_listed():
     x = [interval for blocks in range(4, 19) for interval in IRREGULAR * blocks + STEADY]
     text = lines(make_report(x))
-    assert text[-11].startswith("The 10 longest of 15 episodes")
+    assert text[-11].startswith("The 10 longest of 15 AF episodes")
     assert text[-10].endswith("1 min 26 s")

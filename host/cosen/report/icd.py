@@ -96,7 +96,7 @@ def sentence(event: Event) -> str:
         "veto": "therapy withheld: ",
         "charge": "no veto: ",
         "shock": f"shock {event.shocks}: ",
-        "burst": f"ATP burst {event.burst}, at a steady cycle of {event.cycle_ms} ms: ",
+        "burst": f"ATP burst {event.burst}, at a stable cycle of {event.cycle_ms} ms: ",
         "abort": "charge dumped: ",
     }
     return opening.get(event.kind, "") + why(event.reason)
@@ -135,7 +135,7 @@ def _waveform(seen: Waveform) -> str:
         matches = (
             "no template" if seen.matches is None else f"{seen.matches} of 8 match the template"
         )
-        parts += [matches, f"{seen.steady} of 8 steady", f"{seen.width_ms} ms wide"]
+        parts += [matches, f"{seen.steady} of 8 uniform", f"{seen.width_ms} ms wide"]
     return ", ".join(parts)
 
 

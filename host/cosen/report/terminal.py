@@ -61,7 +61,7 @@ def _headline(report: Report) -> Iterator[str]:
         **({"Variability": report.variability} if report.variability else {}),
         "AF burden": f"{style(percent(a.af_burden), bold=True)} "
         f"({duration(a.af_ms)} of {duration(a.analysed_ms)} analysed)",
-        "Episodes": episodes,
+        "AF episodes": episodes,
         "Not analysed": f"{duration(a.not_analysed_ms)} ({gaps})",
         **_other_findings(report),
         "Read as": printable(report.source),
@@ -146,9 +146,9 @@ def _episodes(report: Report) -> Iterator[str]:
         return
     longest = report.longest_episodes(_MOST_EPISODES)
     if len(longest) == len(episodes):
-        yield style("Episodes", bold=True)
+        yield style("AF episodes", bold=True)
     else:
-        title = style(f"The {len(longest)} longest of {len(episodes):,} episodes", bold=True)
+        title = style(f"The {len(longest)} longest of {len(episodes):,} AF episodes", bold=True)
         yield f"{title} (--json and --csv give all)"
     for episode in longest:
         yield f"  {report.clock.moment(episode.start_ms)}  {duration(episode.duration_ms):>12}"
@@ -156,7 +156,9 @@ def _episodes(report: Report) -> Iterator[str]:
 
 def describe_cohort(cohort: Cohort) -> str:
     """A line for each recording, and their total."""
-    table = [("Recording", "Length", "AF burden", "Episodes", "Longest", "Not analysed", "Read as")]
+    table = [
+        ("Recording", "Length", "AF burden", "AF episodes", "Longest", "Not analysed", "Read as")
+    ]
     for name, s in zip(cohort.names, cohort.summaries, strict=True):
         table.append(
             (

@@ -9,7 +9,6 @@ void prove_conditioning(void)
     cosen_front_end_t front_end;
     cosen_conditioner_t conditioner;
     int32_t counts[COSEN_SENSE_FRAME_SAMPLES];
-    int16_t samples_uv[COSEN_SENSE_FRAME_SAMPLES];
 
     SCRAMBLE(front_end);
     SCRAMBLE(counts);
@@ -21,17 +20,9 @@ void prove_conditioning(void)
     }
     cosen_conditioner_init(&conditioner, &front_end);
     //@ slevel 0;
-    //@ dynamic_split conditioner.calm_span == 0;
     for (;;) {
-        if (EITHER) {
-            cosen_conditioner_run(&conditioner, counts, ANY(0U, COSEN_SENSE_FRAME_SAMPLES),
-                                  samples_uv);
-        } else {
-            //@ loop unroll COSEN_SENSE_FRAME_SAMPLES;
-            for (uint32_t i = 0U; i < COSEN_SENSE_FRAME_SAMPLES; i++) {
-                cosen_conditioner_run(&conditioner, counts, ANY(0U, 1U), samples_uv);
-            }
-        }
-        cosen_conditioner_end_frame(&conditioner);
+        cosen_counts_t block = {counts, ANY(0U, COSEN_SENSE_FRAME_SAMPLES)};
+
+        (void)cosen_conditioner_gather(&conditioner, &block);
     }
 }

@@ -20,6 +20,7 @@ from cosen.native.settings import table
 _TEXTBOOK_WINDOWS = 500  # spread evenly over the recording; each costs as much as 200 of ours
 # Stages of a second that are listed even if they never ran, since saved reports have their keys.
 _ALWAYS_LISTED = ("classifier", "network", "vf_measures", "vf_score", "waveform")
+_BLOCKS_A_CALL = 2  # The firmware wakes every 64 ms, and gives the pipeline all that has come.
 _ANY_WORD = between(0, 2**32 - 1)
 _ANY_INTERVAL = between(1, 65535)  # as in the search; a longer gap adds a step for each hour
 
@@ -35,7 +36,7 @@ def state_in_use(settings: Mapping[str, Any]) -> list[str]:
 
 
 def block_length(fs_hz: int) -> int:
-    """The most samples that fit in a frame of 32 ms, which is how the firmware gives them."""
+    """The most samples that fit in a frame of 32 ms. The bound is for such a block."""
     return int(lib.COSEN_FRAME_TICKS * fs_hz // lib.COSEN_TICK_HZ)
 
 
@@ -45,10 +46,11 @@ def any_block(fs_hz: int) -> list[Value]:
     return [between(length, length)] * 2 + [_ANY_WORD] * length
 
 
-def in_steps(lead: leads.Lead, length: int) -> Series:
+def in_steps(lead: leads.Lead, length: int, blocks_a_call: int = 1) -> Series:
     """The input of step_samples: a row for each `length` samples."""
     rows = lead.samples_uv[: len(lead.samples_uv) // length * length].reshape(-1, length)
-    return np.hstack([np.tile([length, block_length(lead.fs_hz)], (len(rows), 1)), rows])
+    most = blocks_a_call * block_length(lead.fs_hz)
+    return np.hstack([np.tile([length, most], (len(rows), 1)), rows])
 
 
 @dataclass(frozen=True)
@@ -138,10 +140,10 @@ class Bench:
         return Sample(recorded, found, bound=bound)
 
     def second(self, settings: Mapping[str, Any], lead: leads.Lead) -> Sample:
-        """Each second of a lead through the whole pipeline, as the blocks that begin in it."""
-        length = block_length(lead.fs_hz)
+        """Each second of a lead through the whole pipeline, as the calls that begin in it."""
+        length = _BLOCKS_A_CALL * block_length(lead.fs_hz)
         self.meter.start_runner(settings, fs_hz=lead.fs_hz)
-        counts = self.meter.count("step_samples", blocks := in_steps(lead, length))
+        counts = self.meter.count("step_samples", blocks := in_steps(lead, length, _BLOCKS_A_CALL))
         firsts = -(-np.arange(0, len(blocks) * length + 1, lead.fs_hz) // length)
 
         def by_second(rows: NDArray[np.integer]) -> Sample:

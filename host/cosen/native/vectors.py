@@ -16,6 +16,8 @@ BUILDS = {"plain": Build(lib.batch_estimate, lib.cosen_monitor_series)}
 """Those that this processor can run, the fastest last."""
 if lib.batch_has_avx2():
     BUILDS["avx2"] = Build(lib.batch_estimate_avx2, lib.batch_monitor_series_avx2)
+if lib.batch_has_avx512():
+    BUILDS["avx512"] = Build(lib.batch_estimate_avx512, lib.batch_monitor_series_avx2)
 
 
 def chosen() -> Build:

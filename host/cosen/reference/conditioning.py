@@ -43,7 +43,7 @@ def condition(
                 interrupted[i], last = True, sample
             else:
                 held_until = i + brief + 1
-            present_at, out[i] = i, int(max(min(level, _LIMIT_UV), -_LIMIT_UV))
+            present_at, out[i] = i, math.floor(max(min(level, _LIMIT_UV), -_LIMIT_UV))
         if i + 1 in ends:
             level = max(min(level, _LIMIT_UV), -_LIMIT_UV)
             pull = math.trunc(16 * (level - max(min(level, _FREE_UV), -_FREE_UV))) / 4096

@@ -275,7 +275,13 @@ def _signed(raw: Callable[[], Iterator[Samples]], bits: int) -> Iterator[Samples
 def in_blocks(samples: NDArray[np.number], scale: float = 1) -> Iterator[Samples]:
     """Samples that are in memory. `partial(in_blocks, samples)` serves as a Signal's `blocks`."""
     for at in range(0, len(samples), BLOCK):
-        yield np.multiply(samples[at : at + BLOCK], scale, dtype=np.float64)
+        block = samples[at : at + BLOCK]
+        is_ready = scale == 1 and block.dtype == np.float64  # `calibrated` makes the copy
+        yield (
+            np.asarray(block, np.float64)
+            if is_ready
+            else np.multiply(block, scale, dtype=np.float64)
+        )
 
 
 def _scaled(raw: Callable[[], Iterator[Samples]], scale: float, fs_hz: float) -> Iterator[Samples]:

@@ -20,7 +20,7 @@ static void on_record(void *context, const cosen_sensed_t *record)
     const cosen_lead_t *lead = batch->pipeline.config.lead;
 
     if (lead != NULL) {
-        const int64_t taken_ms = lead->frame_start_ms;
+        const int64_t taken_ms = lead->conditioner.start_ms;
 
         if (!batch_table_append(&batch->records, record, sizeof(*record)) ||
             !batch_table_append(&batch->reported, &taken_ms, sizeof(taken_ms))) {

@@ -1,5 +1,7 @@
 #include "batch/sense.h"
 
+#include <string.h>
+
 #include "cosen/findings.h"
 
 size_t batch_lead(cosen_lead_t *lead, const int16_t *samples_uv, uint32_t count,
@@ -26,15 +28,17 @@ void batch_condition(uint16_t fs_hz, const int32_t *counts, size_t count, int16_
     size_t done = 0U;
 
     cosen_conditioner_init(&conditioner, &microvolts);
-    for (uint64_t frame = 1U; done < count; frame++) {
-        const uint64_t due =
-            ((frame * COSEN_FRAME_TICKS * fs_hz) + COSEN_TICK_HZ - 1U) / COSEN_TICK_HZ;
-        const size_t end = (due < count) ? (size_t)due : count;
+    while (done < count) {
+        const uint32_t offered =
+            ((count - done) < UINT8_MAX) ? (uint32_t)(count - done) : UINT8_MAX;
+        cosen_counts_t block = {&counts[done], offered};
 
-        cosen_conditioner_run(&conditioner, &counts[done], (uint32_t)(end - done),
-                              &samples_uv[done]);
-        cosen_conditioner_end_frame(&conditioner);
-        done = end;
+        (void)cosen_conditioner_gather(&conditioner, &block);
+
+        const size_t taken = offered - block.count;
+
+        memcpy(&samples_uv[done], conditioner.frame.samples_uv, taken * sizeof(samples_uv[0]));
+        done += taken;
     }
 }
 

@@ -1,5 +1,5 @@
-/* The work that gains from wide vectors, compiled a second time for AVX2. GCC does that on x86-64;
- * with any other compiler or processor the second copy is as plain as the first. */
+/* The work that gains from wide vectors, compiled again for AVX2 and for AVX-512. GCC does that on
+ * x86-64; with any other compiler or processor the copies are as plain as the first. */
 #ifndef BATCH_VECTORS_H
 #define BATCH_VECTORS_H
 
@@ -9,11 +9,16 @@
 
 #include "batch/windows.h"
 
-/* Whether the copies below use AVX2, and this processor has it. Call them only then. */
+/* Whether the copies below use those instructions, and this processor has them. Call them only
+ * then. */
 bool batch_has_avx2(void);
+bool batch_has_avx512(void);
 
 void batch_estimate_avx2(const cosen_profile_t *profile, const uint16_t *intervals_ms,
                          size_t windows, size_t step, const batch_estimates_t *out);
+
+void batch_estimate_avx512(const cosen_profile_t *profile, const uint16_t *intervals_ms,
+                           size_t windows, size_t step, const batch_estimates_t *out);
 
 void batch_monitor_series_avx2(const uint16_t *intervals_ms, uint32_t blocks, int32_t *scores);
 

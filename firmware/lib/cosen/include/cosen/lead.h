@@ -41,15 +41,8 @@ typedef struct {
     cosen_sensed_t report; /* the newest; this and what follows are private */
     bool report_waits;     /* it is still to be given out */
     bool ended;
-    uint8_t gathered;     /* samples in `frame_uv` */
-    uint8_t frame_length; /* those that complete this frame of 32 ms */
-    uint8_t frame_spill;  /* how far the last of them reaches into the next, in 125ths */
     uint8_t quiet_frames; /* since the last record */
-    bool frames_vary;     /* in length, as they do unless the rate is a multiple of 125 Hz */
-    uint16_t fs_hz;
-    uint32_t frame_start_ms;
     cosen_conditioner_t conditioner;
-    int16_t frame_uv[COSEN_SENSE_FRAME_SAMPLES];
     cosen_evidence_state_t evidence;
     /* The classifier's weights. It may be pointed at others, which must outlive the lead. */
     const cosen_classifier_model_t *model;

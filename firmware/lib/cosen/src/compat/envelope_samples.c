@@ -1,4 +1,6 @@
 /* The envelope's own way in, for programs that use its filters without the sense amplifier. */
+#include <stddef.h>
+
 #include "../ecg/sense_parts.h"
 
 bool cosen_envelope_sample(cosen_envelope_t *envelope, uint16_t level_uv)
@@ -10,7 +12,7 @@ bool cosen_envelope_sample(cosen_envelope_t *envelope, uint16_t level_uv)
     const bool complete = envelope->tick != before;
 
     if (complete && ((envelope->tick % COSEN_FRAME_TICKS) == 0U)) {
-        cosen_envelope_frame(envelope);
+        cosen_envelope_frame(envelope, NULL);
     }
     return complete;
 }

@@ -1,10 +1,8 @@
-#include "cosen/internal/conditioning.h"
-
+/* The rule by which a sample moves the level. frames.c calls it for the samples that need it. */
 #include "../math/compile_time.h"
 #include "../math/unsigned.h"
-#include "cosen/sense.h"
+#include "conditioning_parts.h"
 
-#define ONE_UV_Q12 ((int32_t)4096)
 #define BRIEF_MS 12U
 
 /* A difference between two samples is a jump when it is JUMP_FOLD times the steepest recent one,
@@ -15,13 +13,15 @@
 
 #define FREE_Q12 (8000 * ONE_UV_Q12) /* the level is not pulled back within this */
 #define LIMIT_Q12 (32767 * ONE_UV_Q12)
-#define PULL_SAMPLES 256 /* the time constant of the pull */
+#define ROOM_Q12 (500000 * ONE_UV_Q12) /* which the level cannot leave within a frame */
+#define PULL_SAMPLES 256               /* the time constant of the pull */
 
 /* No difference that is followed comes to more, even with the rounding of the gain. */
 #define MOST_CHANGE_Q12 ((((MOST_JUMP_NV / 1000U) * 9U) / 8U) * (uint32_t)ONE_UV_Q12)
 
-STATIC_ASSERT(a_frame_cannot_overflow_the_level,
-              MOST_CHANGE_Q12 < ((uint32_t)(INT32_MAX - LIMIT_Q12) / COSEN_SENSE_FRAME_SAMPLES));
+STATIC_ASSERT(a_calm_sample_is_no_jump, (2000U * COSEN_SPIKE_EDGE_UV) <= LEAST_JUMP_NV);
+STATIC_ASSERT(a_frame_stays_within_the_room,
+              MOST_CHANGE_Q12 < ((uint32_t)(ROOM_Q12 - LIMIT_Q12) / COSEN_SENSE_FRAME_SAMPLES));
 
 static bool has_rails(const cosen_front_end_t *front_end)
 {
@@ -43,7 +43,7 @@ cosen_status_t cosen_front_end_check(const cosen_front_end_t *front_end)
     return status;
 }
 
-void cosen_conditioner_init(cosen_conditioner_t *conditioner, const cosen_front_end_t *front_end)
+void cosen_level_init(cosen_conditioner_t *conditioner, const cosen_front_end_t *front_end)
 {
     const uint32_t nv = front_end->nv_per_count;
     const uint32_t scale_q12 = ((nv * (uint32_t)ONE_UV_Q12) + 500U) / 1000U;
@@ -54,9 +54,9 @@ void cosen_conditioner_init(cosen_conditioner_t *conditioner, const cosen_front_
     conditioner->last_count = 0;
     conditioner->steepest = 0U;
     conditioner->calm_low = 0U;
-    conditioner->calm_last = 0U;
     conditioner->calm_span = 0U;
-    conditioner->calm_low_q12 = 0;
+    conditioner->most_calm =
+        (((uint32_t)COSEN_SPIKE_EDGE_UV - 1U) * (uint32_t)ONE_UV_Q12) / scale_q12;
     conditioner->least_jump = LEAST_JUMP_NV / nv;
     conditioner->most_jump = MOST_JUMP_NV / nv;
     conditioner->scale_q12 = scale_q12;
@@ -66,7 +66,7 @@ void cosen_conditioner_init(cosen_conditioner_t *conditioner, const cosen_front_
     conditioner->missing = conditioner->brief + 1U; /* so that the first sample becomes zero */
     conditioner->settling = 0U;
     conditioner->interrupted = false;
-    conditioner->spiked = false;
+    conditioner->frame.spiked = false;
 }
 
 static int32_t within(int32_t value, int32_t limit)
@@ -90,19 +90,15 @@ static bool is_jump(const cosen_conditioner_t *conditioner, uint32_t size)
            ((size > conditioner->most_jump) || (size > (JUMP_FOLD * conditioner->steepest)));
 }
 
-/* So many counts as a change of level. The limit never binds, but it lets a prover see that the
- * level cannot overflow, whatever the gain. */
-static int32_t to_level_q12(const cosen_conditioner_t *conditioner, uint32_t counts)
-{
-    return (int32_t)min_u32(counts * conditioner->scale_q12, MOST_CHANGE_Q12);
-}
-
+/* The two limits here never bind, but they let a prover see that the level cannot overflow,
+ * whatever the gain. */
 static void follow(cosen_conditioner_t *conditioner, int32_t count, uint32_t size)
 {
-    const int32_t change_q12 = to_level_q12(conditioner, size);
+    const int32_t change_q12 = (int32_t)min_u32(size * conditioner->scale_q12, MOST_CHANGE_Q12);
 
-    conditioner->level_q12 +=
-        ((count > conditioner->last_count) ? change_q12 : -change_q12) - conditioner->pull_q12;
+    conditioner->level_q12 =
+        within(conditioner->level_q12, ROOM_Q12) +
+        (((count > conditioner->last_count) ? change_q12 : -change_q12) - conditioner->pull_q12);
     conditioner->last_count = count;
     conditioner->steepest = max_u32(conditioner->steepest, size);
 }
@@ -118,7 +114,7 @@ static void take_present(cosen_conditioner_t *conditioner, int32_t count)
     } else if (conditioner->missing > conditioner->brief) {
         conditioner->last_count = count;
     } else if (!is_jump(conditioner, size)) {
-        conditioner->spiked = conditioner->spiked || (conditioner->settling != 0U);
+        conditioner->frame.spiked = conditioner->frame.spiked || (conditioner->settling != 0U);
         conditioner->settling = 0U;
         follow(conditioner, count, size);
     } else if (conditioner->settling == 0U) {
@@ -141,68 +137,21 @@ static void take_missing(cosen_conditioner_t *conditioner)
     }
 }
 
-/* The level for the count that lies so far into the calm range. */
-static int32_t calm_level_q12(const cosen_conditioner_t *conditioner, uint32_t above)
+void cosen_level_take(cosen_conditioner_t *conditioner, const int32_t *counts, uint32_t first,
+                      uint32_t count)
 {
-    const uint32_t level_q12 =
-        (uint32_t)conditioner->calm_low_q12 + (above * conditioner->scale_q12);
-
-    return (int32_t)level_q12;
-}
-
-/* The whole rule, for samples of any kind. */
-static OUT_OF_LINE void take_with_care(cosen_conditioner_t *conditioner, const int32_t *counts,
-                                       uint32_t count, int16_t *samples_uv)
-{
-    if (conditioner->calm_span != 0U) {
-        const uint32_t last_count = conditioner->calm_low + conditioner->calm_last;
-
-        conditioner->last_count = (int32_t)last_count;
-        conditioner->level_q12 =
-            within(calm_level_q12(conditioner, conditioner->calm_last), FREE_Q12);
-        conditioner->calm_span = 0U;
-    }
+    conditioner->calm_span = 0U;
     LOOP_BOUND_TOTAL(COSEN_SENSE_FRAME_SAMPLES);
-    for (uint32_t i = 0U; i < count; i++) {
+    for (uint32_t i = first; i < count; i++) {
         const int32_t sample = counts[i];
 
         if ((sample < conditioner->lowest_count) || (sample > conditioner->highest_count)) {
             take_missing(conditioner);
-            samples_uv[i] = (int16_t)COSEN_SENSE_MISSING;
+            *place_of(conditioner, i) = (int16_t)COSEN_SENSE_MISSING;
         } else {
             take_present(conditioner, sample);
-            samples_uv[i] = (int16_t)(within(conditioner->level_q12, LIMIT_Q12) / ONE_UV_Q12);
+            *place_of(conditioner, i) = to_uv((uint32_t)within(conditioner->level_q12, LIMIT_Q12));
         }
-    }
-}
-
-/* Most samples are calm: they lie in the calm range, and are no steeper than the lead has lately
- * been. For those the rule comes down to a product and a sum. */
-void cosen_conditioner_run(cosen_conditioner_t *conditioner, const int32_t *counts, uint32_t count,
-                           int16_t *samples_uv)
-{
-    const int32_t *next = counts;
-    int16_t *next_uv = samples_uv;
-    uint32_t left = count;
-    uint32_t last = conditioner->calm_last;
-
-    LOOP_BOUND_TOTAL(COSEN_SENSE_FRAME_SAMPLES);
-    while (left > 0U) {
-        const uint32_t above = (uint32_t)*next - conditioner->calm_low;
-
-        if ((above >= conditioner->calm_span) ||
-            (((above - last) + conditioner->steepest) > (2U * conditioner->steepest))) {
-            break;
-        }
-        last = above;
-        *next_uv = (int16_t)(calm_level_q12(conditioner, above) / ONE_UV_Q12);
-        next = &next[1];
-        next_uv = &next_uv[1];
-        left--;
-    }
-    conditioner->calm_last = last;
-    if (left > 0U) {
-        take_with_care(conditioner, next, left, next_uv);
     }
 }
 
@@ -214,12 +163,10 @@ static void find_calm_range(cosen_conditioner_t *conditioner, int32_t level_q12)
     const uint32_t above = min_u32(free_counts, distance(conditioner, conditioner->highest_count));
 
     conditioner->calm_low = (uint32_t)conditioner->last_count - below;
-    conditioner->calm_last = below;
     conditioner->calm_span = below + above + 1U;
-    conditioner->calm_low_q12 = level_q12 - to_level_q12(conditioner, below);
 }
 
-void cosen_conditioner_recentre(cosen_conditioner_t *conditioner)
+void cosen_level_recentre(cosen_conditioner_t *conditioner)
 {
     const int32_t level_q12 = within(conditioner->level_q12, LIMIT_Q12);
     const int32_t free_q12 = within(level_q12, FREE_Q12);

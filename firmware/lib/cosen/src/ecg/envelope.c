@@ -3,6 +3,8 @@
  * complex and small VF is not lost beside large beats. */
 #include "cosen/internal/envelope.h"
 
+#include <stddef.h>
+
 #include "../math/compile_time.h"
 #include "../math/unsigned.h"
 #include "sense_parts.h"
@@ -10,12 +12,13 @@
 /* Weights of 35, 93, 93 and 35 in 256 take out mains: under 0.5% of 50 Hz is left, and under 1% of
  * 60 Hz. */
 #define OUTER_Q8 35U
-/* The envelope sums a QRS complex's width. */
-#define WIDTH_TICKS 12U
+/* The band-pass filter reaches back so far. */
+#define BAND_PASS_TICKS 12U
 /* The top loses 3/128 in each frame. */
 #define TOP_FADE_Q7 3U
 
-STATIC_ASSERT(a_frame_lies_whole_in_the_band, (WIDTH_TICKS % COSEN_FRAME_TICKS) == 0U);
+STATIC_ASSERT(a_frame_lies_whole_in_the_band,
+              (COSEN_ENVELOPE_BAND_TICKS % COSEN_FRAME_TICKS) == 0U);
 
 void cosen_envelope_init(cosen_envelope_t *envelope, uint16_t fs_hz)
 {
@@ -29,6 +32,7 @@ void cosen_envelope_init(cosen_envelope_t *envelope, uint16_t fs_hz)
     envelope->area = 0U;
     envelope->tick = 0U;
     envelope->height = 0U;
+    envelope->band_at = 0U;
     envelope->rise = 0U;
     envelope->recent_max = 0U;
     envelope->peak = 0U;
@@ -56,12 +60,9 @@ static inline uint32_t smooth(uint16_t *to_uv, uint32_t outer, uint32_t inner)
 }
 
 /* Gives the mean of the frame's smooth ticks. */
-static uint32_t smooth_frame(cosen_envelope_t *envelope, uint32_t first)
+static OUT_OF_LINE uint32_t smooth_frame(const uint16_t *before, const uint16_t *now,
+                                         uint16_t *to_uv)
 {
-    const uint16_t *before =
-        &envelope->plain_uv[(first - COSEN_FRAME_TICKS) % COSEN_ENVELOPE_PLAIN_TICKS];
-    const uint16_t *now = &envelope->plain_uv[first % COSEN_ENVELOPE_PLAIN_TICKS];
-    uint16_t *to_uv = &envelope->smooth_uv[first % COSEN_ENVELOPE_SMOOTH_TICKS];
     uint32_t sum_uv =
         smooth(&to_uv[0], (uint32_t)before[1] + now[0], (uint32_t)before[2] + before[3]);
 
@@ -79,61 +80,82 @@ static inline uint32_t band_of(const uint16_t *level_uv)
            abs_i32(second_difference(level_uv[0], level_uv[6], level_uv[12]));
 }
 
-/* The envelope has stopped rising at `tick`. */
-static void mark_peak(cosen_envelope_t *envelope, uint32_t tick, uint32_t fall)
+static inline uint32_t first_tick(const cosen_envelope_t *envelope)
 {
-    const uint32_t peak = envelope->height + fall;
+    return (envelope->tick - 1U) & ~((uint32_t)COSEN_FRAME_TICKS - 1U);
+}
 
-    if (peak > envelope->peak) {
-        envelope->peak = peak;
-        envelope->peak_tick = tick;
+/* The envelope has stopped rising at the frame's `i`th tick. */
+static OUT_OF_LINE void mark_peak(cosen_envelope_t *envelope, uint32_t i, uint32_t fall)
+{
+    if (envelope->height > envelope->peak) {
+        envelope->peak = envelope->height;
+        envelope->peak_tick = first_tick(envelope) + i;
         envelope->peak_rise = envelope->rise;
         envelope->peak_fall = fall;
     }
     envelope->rise = 0U;
 }
 
-/* Moves the sum of the band on to the tick at `level_uv`, the frame's `i`th. */
-static inline uint32_t widen(uint32_t width, const uint16_t *level_uv, uint32_t *entering,
-                             const uint32_t *leaving, uint32_t i)
+/* Moves both sums on by a frame. Its band takes the place of the oldest, at `band`. */
+static inline void integrate(cosen_envelope_t *envelope, const uint16_t *level_uv, uint32_t *band)
 {
-    entering[i] = band_of(&level_uv[i]);
-    return (width + entering[i]) - leaving[i];
-}
+    uint32_t width = envelope->widths[COSEN_FRAME_TICKS - 1U];
 
-static inline void follow(cosen_envelope_t *envelope, uint32_t first, uint32_t i, uint32_t width)
-{
-    const uint32_t oldest = envelope->widths[i];
+    envelope->peak = 0U;
+    UNROLL(4)
+    for (uint32_t i = 0U; i < COSEN_FRAME_TICKS; i++) {
+        const uint32_t entering = band_of(&level_uv[i]);
 
-    envelope->widths[i] = width;
-    envelope->height += width - oldest;
-    if (width > oldest) {
-        envelope->rise = width - oldest;
-    } else if (envelope->rise != 0U) {
-        mark_peak(envelope, first + i, oldest - width);
-    } else {
-        /* Still falling. */
+        width += entering - band[i];
+        band[i] = entering;
+
+        const uint32_t growth = width - envelope->widths[i]; /* modulo 2^32 */
+
+        envelope->widths[i] = width;
+        if ((int32_t)growth > 0) {
+            envelope->rise = growth;
+        } else if (envelope->rise != 0U) {
+            mark_peak(envelope, i, 0U - growth);
+        } else {
+            /* Still falling. */
+        }
+        envelope->height += growth;
     }
 }
 
-void cosen_envelope_frame(cosen_envelope_t *envelope)
+static inline void record(const uint16_t *from_uv, uint32_t first, cosen_history_t *history)
 {
-    const uint32_t first = (envelope->tick - 1U) & ~((uint32_t)COSEN_FRAME_TICKS - 1U);
+    uint16_t *to_uv = &history->level_uv[(first - COSEN_FRAME_TICKS) % COSEN_HISTORY_TICKS];
 
-    cosen_slow_frame(&envelope->slow, first / COSEN_FRAME_TICKS, smooth_frame(envelope, first));
+    history->ticks = first;
+    to_uv[0] = from_uv[0];
+    to_uv[1] = from_uv[1];
+    to_uv[2] = from_uv[2];
+    to_uv[3] = from_uv[3];
+}
+
+void cosen_envelope_frame(cosen_envelope_t *envelope, cosen_history_t *history)
+{
+    const uint32_t first = first_tick(envelope);
+    const uint16_t *now_uv = &envelope->plain_uv[first % COSEN_ENVELOPE_PLAIN_TICKS];
+
+    if (history != NULL) {
+        record(now_uv, first, history);
+    }
+
+    const uint32_t mean_uv =
+        smooth_frame(&envelope->plain_uv[(first - COSEN_FRAME_TICKS) % COSEN_ENVELOPE_PLAIN_TICKS],
+                     now_uv, &envelope->smooth_uv[first % COSEN_ENVELOPE_SMOOTH_TICKS]);
+
+    cosen_slow_frame(&envelope->slow, first / COSEN_FRAME_TICKS, mean_uv);
     envelope->recent_max -= (TOP_FADE_Q7 * envelope->recent_max) >> 7U;
-    envelope->peak = 0U;
 
-    const uint16_t *level_uv = &envelope->smooth_uv[(first - 12U) % COSEN_ENVELOPE_SMOOTH_TICKS];
-    const uint32_t *leaving = &envelope->band[(first - WIDTH_TICKS) % COSEN_ENVELOPE_BAND_TICKS];
-    uint32_t *entering = &envelope->band[first % COSEN_ENVELOPE_BAND_TICKS];
-    const uint32_t a = widen(envelope->widths[3], level_uv, entering, leaving, 0U);
-    const uint32_t b = widen(a, level_uv, entering, leaving, 1U);
-    const uint32_t c = widen(b, level_uv, entering, leaving, 2U);
-    const uint32_t d = widen(c, level_uv, entering, leaving, 3U);
+    const uint32_t at = envelope->band_at;
 
-    follow(envelope, first, 0U, a);
-    follow(envelope, first, 1U, b);
-    follow(envelope, first, 2U, c);
-    follow(envelope, first, 3U, d);
+    envelope->band_at =
+        (at == 0U) ? (COSEN_ENVELOPE_BAND_TICKS - COSEN_FRAME_TICKS) : (at - COSEN_FRAME_TICKS);
+    integrate(envelope,
+              &envelope->smooth_uv[(first - BAND_PASS_TICKS) % COSEN_ENVELOPE_SMOOTH_TICKS],
+              &envelope->band[at]);
 }

@@ -93,10 +93,9 @@ static OUT_OF_LINE void take_verdict(cosen_evidence_state_t *state)
     }
 }
 
-void cosen_evidence_frame(cosen_evidence_state_t *state, const cosen_classifier_model_t *model,
-                          const cosen_history_t *history)
+void cosen_evidence_step(cosen_evidence_state_t *state, const cosen_classifier_model_t *model,
+                         const cosen_history_t *history)
 {
-    state->frame = (uint8_t)(((uint32_t)state->frame + 1U) % COSEN_SECOND_FRAMES);
     if (state->frame == 0U) {
         cosen_trigger_second(&state->trigger, history);
     }

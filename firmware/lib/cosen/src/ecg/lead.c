@@ -1,4 +1,4 @@
-/* Gathers conditioned samples into frames of 32 ms, and gives each frame to the later stages. All
+/* Gives each frame of conditioned samples to the later stages, and makes the lead's records. All
  * their work is done at the end of a frame, so how the samples were cut cannot change it. */
 #include "cosen/lead.h"
 
@@ -8,24 +8,11 @@
 #include "../math/unsigned.h"
 #include "cosen/internal/morphology.h"
 
-#define FRAME_MS (COSEN_FRAME_TICKS * COSEN_TICK_MS)
 /* While there is no beat, the lead reports about once a second from the second second on. */
 #define REPORT_FRAMES COSEN_SECOND_FRAMES
 #define FIRST_REPORT_MS 1500U
-#define STILL_UV                                                                                   \
-    400U /* from the lowest to the highest; P waves and ordinary wander stay below it */
-
-static OUT_OF_LINE void choose_frame_length(cosen_lead_t *lead)
-{
-    const uint32_t needed = (COSEN_FRAME_TICKS * (uint32_t)lead->fs_hz) - lead->frame_spill;
-    uint32_t length = lead->frame_length;
-
-    /* It is within one of the last length, which saves a Cortex-M0 from dividing. */
-    length += ((length * COSEN_TICK_HZ) < needed) ? 1U : 0U;
-    length -= (((length - 1U) * COSEN_TICK_HZ) >= needed) ? 1U : 0U;
-    lead->frame_length = (uint8_t)length;
-    lead->frame_spill = (uint8_t)((length * COSEN_TICK_HZ) - needed);
-}
+/* From the lowest level to the highest. P waves and ordinary wander stay below it. */
+#define STILL_UV 400U
 
 cosen_status_t cosen_lead_start(cosen_lead_t *lead, const cosen_front_end_t *front_end,
                                 const cosen_sense_config_t *config)
@@ -54,13 +41,6 @@ cosen_status_t cosen_lead_start(cosen_lead_t *lead, const cosen_front_end_t *fro
         lead->report_waits = false;
         lead->ended = false;
         lead->quiet_frames = 0U;
-        lead->fs_hz = front_end->fs_hz;
-        lead->frame_length = (uint8_t)((COSEN_FRAME_TICKS * (uint32_t)lead->fs_hz) / COSEN_TICK_HZ);
-        lead->frame_spill = 0U;
-        lead->frame_start_ms = 0U;
-        lead->gathered = 0U;
-        choose_frame_length(lead);
-        lead->frames_vary = lead->frame_spill != 0U;
         cosen_conditioner_init(&lead->conditioner, front_end);
     }
     return status;
@@ -81,6 +61,8 @@ static OUT_OF_LINE void describe(cosen_lead_t *lead)
     if (beat->evidence == (uint8_t)COSEN_EVIDENCE_VF) {
         cosen_morphology_unlabel(beat);
     }
+    lead->quiet_frames = 0U;
+    lead->conditioner.interrupted = false;
 }
 
 /* Whether the lead has hardly moved since the report before. */
@@ -118,51 +100,34 @@ static OUT_OF_LINE void prepare_report(cosen_lead_t *lead, bool off)
     lead->conditioner.interrupted = false;
 }
 
-/* Gives sensing the samples that were gathered. True if they bring a beat. */
-static inline bool sense_gathered(cosen_lead_t *lead)
+/* Reports that the lead has come off or is back, and about once a second that there is no beat. */
+static inline void watch_silence(cosen_lead_t *lead)
 {
-    cosen_samples_t frame = {lead->frame_uv, lead->gathered};
+    const bool off = cosen_noise_is_flat(&lead->sense.noise);
 
-    if (lead->conditioner.spiked) {
-        lead->conditioner.spiked = false;
-        cosen_sense_spike_removed(&lead->sense);
-    }
-
-    const bool found =
-        cosen_sense_next_matched(&lead->sense, &frame, &lead->history, &lead->labeller.bank);
-
-    if (found) {
-        describe(lead);
-        lead->quiet_frames = 0U;
-        lead->conditioner.interrupted = false;
-    }
-    return found;
-}
-
-static OUT_OF_LINE bool end_frame(cosen_lead_t *lead)
-{
-    const bool found = sense_gathered(lead);
-    const bool off = cosen_sense_is_flat(&lead->sense);
-
-    cosen_evidence_frame(&lead->evidence, lead->model, &lead->history);
-    cosen_conditioner_end_frame(&lead->conditioner);
-    lead->frame_start_ms += FRAME_MS;
-    lead->gathered = 0U;
-    if (lead->frames_vary) {
-        choose_frame_length(lead);
-    }
-    if (lead->quiet_frames < REPORT_FRAMES) {
-        lead->quiet_frames++;
-    }
     if (off != (lead->report.report == (uint8_t)COSEN_REPORT_LEAD_OFF)) {
         lead->conditioner.interrupted = true;
         prepare_report(lead, off);
-    } else if ((lead->quiet_frames == REPORT_FRAMES) &&
-               ((cosen_sense_heard_ms(&lead->sense) - lead->beat.time_ms) >= FIRST_REPORT_MS)) {
+    } else if (lead->quiet_frames < (REPORT_FRAMES - 1U)) {
+        lead->quiet_frames++;
+    } else if ((cosen_sense_heard_ms(&lead->sense) - lead->beat.time_ms) >= FIRST_REPORT_MS) {
         prepare_report(lead, off);
     } else {
         /* There is no news. */
     }
+}
+
+/* True if the frame brings a beat. */
+static OUT_OF_LINE bool take_frame(cosen_lead_t *lead)
+{
+    const bool found = cosen_sense_frame(&lead->sense, &lead->conditioner.frame, &lead->history,
+                                         &lead->labeller.bank);
+
+    if (found) {
+        describe(lead);
+    }
+    cosen_evidence_frame(&lead->evidence, lead->model, &lead->history);
+    watch_silence(lead);
     return found;
 }
 
@@ -171,36 +136,20 @@ const cosen_sensed_t *cosen_lead_record(cosen_lead_t *lead, cosen_counts_t *bloc
     const cosen_sensed_t *record = NULL;
 
     LOOP_BOUND(2); /* A block of 32 ms lies in at most two frames. */
-    while ((record == NULL) && (lead->report_waits || (block->count > 0U))) {
-        if (lead->report_waits) {
-            lead->report_waits = false;
-            record = &lead->report;
-        } else {
-            const uint32_t count =
-                min_u32(block->count, (uint32_t)lead->frame_length - lead->gathered);
+    while (!lead->report_waits && (block->count > 0U)) {
+        const bool complete = cosen_conditioner_gather(&lead->conditioner, block);
 
-            cosen_conditioner_run(&lead->conditioner, block->next, count,
-                                  &lead->frame_uv[lead->gathered]);
-            block->next = &block->next[count];
-            block->count -= count;
-            lead->gathered = (uint8_t)(lead->gathered + count);
-            CALL_BOUND_TOTAL(1);
-            if ((lead->gathered == lead->frame_length) && end_frame(lead)) {
-                record = &lead->beat;
-            }
+        CALL_BOUND_TOTAL(1);
+        if (complete && take_frame(lead)) {
+            record = &lead->beat;
+            break;
         }
     }
+    if ((record == NULL) && lead->report_waits) {
+        lead->report_waits = false;
+        record = &lead->report;
+    }
     return record;
-}
-
-/* The time just after the newest sample. */
-static uint32_t end_ms(const cosen_lead_t *lead)
-{
-    const uint32_t frame_parts = COSEN_FRAME_TICKS * (uint32_t)lead->fs_hz;
-    const uint32_t lacking = (uint32_t)lead->frame_length - lead->gathered;
-    const uint32_t parts = (frame_parts + lead->frame_spill) - (lacking * COSEN_TICK_HZ);
-
-    return lead->frame_start_ms + ((parts * FRAME_MS) / frame_parts);
 }
 
 const cosen_sensed_t *cosen_lead_last_record(cosen_lead_t *lead)
@@ -211,9 +160,11 @@ const cosen_sensed_t *cosen_lead_last_record(cosen_lead_t *lead)
         lead->report_waits = false;
     } else {
         if (lead->report.report != (uint8_t)COSEN_REPORT_END) {
-            lead->report = (cosen_sensed_t){.time_ms = end_ms(lead)};
+            lead->report =
+                (cosen_sensed_t){.time_ms = cosen_conditioner_end_ms(&lead->conditioner)};
             lead->report.report = (uint8_t)COSEN_REPORT_END;
-            (void)sense_gathered(lead); /* less than a frame, which brings no beat */
+            cosen_sense_part_frame(&lead->sense, &lead->conditioner.frame,
+                                   lead->conditioner.gathered);
         }
         if (cosen_sense_finish_matched(&lead->sense, &lead->labeller.bank)) {
             describe(lead);

@@ -19,7 +19,7 @@ const cosen_sensed_t *cosen_lead_record_uv(cosen_lead_t *lead, cosen_samples_t *
 
     do {
         int32_t counts[COSEN_SENSE_FRAME_SAMPLES];
-        const uint32_t count = min_u32(block->count, lead->frame_length);
+        const uint32_t count = min_u32(block->count, lead->conditioner.length);
 
         LOOP_BOUND(COSEN_SENSE_FRAME_SAMPLES);
         for (uint32_t i = 0U; i < count; i++) {

@@ -13,7 +13,6 @@
 #define DOUBTFUL_NOISE_PEAK_Q2 3U
 /* No electrode on skin is as quiet as 2 uV for 2 s: the lead is off, or at a rail. */
 #define FLAT_HEIGHT 288U
-#define FLAT_FRAMES 56U /* the filters take the rest of the 2 s to empty */
 /* A fault spoils the interval that it lies in. Beats are reported late, so that may be any of the
  * next three. */
 #define SPOILED_BEATS 3U
@@ -34,7 +33,7 @@ void cosen_noise_tick(cosen_noise_t *noise, uint32_t height)
                              : (noise_floor + ((height - noise_floor) >> RISE_SHIFT));
     if (height >= FLAT_HEIGHT) {
         noise->flat_frames = 0U;
-    } else if (noise->flat_frames < FLAT_FRAMES) {
+    } else if (noise->flat_frames < COSEN_FLAT_FRAMES) {
         noise->flat_frames++;
     } else if (noise->spoiled == 0U) {
         /* The beat before the flat line was reported long ago. */
@@ -68,5 +67,5 @@ bool cosen_noise_beat(cosen_noise_t *noise, uint32_t height, uint32_t noise_peak
 
 bool cosen_sense_is_flat(const cosen_sense_t *sense)
 {
-    return sense->noise.flat_frames >= FLAT_FRAMES;
+    return cosen_noise_is_flat(&sense->noise);
 }

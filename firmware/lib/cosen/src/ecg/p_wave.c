@@ -37,10 +37,15 @@ static void read_wave(const cosen_history_t *history, uint32_t time_ms, int16_t 
     mean *= per_point_q19;
     slope *= per_line_q19;
     curve *= per_bow_q19;
-    for (uint32_t i = 0U; i < COSEN_P_POINTS; i++) {
-        const int32_t trend_q3 = (mean + (slope * line[i]) + (curve * bow[i])) / 65536;
+    /* The line is odd about the middle, and the bow even. */
+    UNROLL(6)
+    for (uint32_t i = 0U; i < (COSEN_P_POINTS / 2U); i++) {
+        const uint32_t mirror = (COSEN_P_POINTS - 1U) - i;
+        const int32_t even = mean + (curve * bow[i]);
+        const int32_t odd = slope * line[i];
 
-        wave_q3[i] = (int16_t)((int32_t)wave_q3[i] - trend_q3);
+        wave_q3[i] = (int16_t)((int32_t)wave_q3[i] - ((even + odd) / 65536));
+        wave_q3[mirror] = (int16_t)((int32_t)wave_q3[mirror] - ((even - odd) / 65536));
     }
 }
 

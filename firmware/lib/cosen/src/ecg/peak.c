@@ -61,44 +61,56 @@ static uint32_t time_ms_of(const cosen_envelope_t *envelope)
     return time_ms;
 }
 
-static int32_t plain_curvature(const uint16_t *plain_uv, uint32_t tick)
+static inline int32_t plain_at(const cosen_envelope_t *envelope, uint32_t tick)
 {
-    return second_difference(plain_uv[(tick - 1U) % COSEN_ENVELOPE_PLAIN_TICKS],
-                             plain_uv[tick % COSEN_ENVELOPE_PLAIN_TICKS],
-                             plain_uv[(tick + 1U) % COSEN_ENVELOPE_PLAIN_TICKS]);
+    return (int32_t)envelope->plain_uv[tick % COSEN_ENVELOPE_PLAIN_TICKS];
 }
 
 /* Mains repeats after MAINS_TICKS, so a second difference counts only as far as it is new. */
-static uint32_t high_band_of(const cosen_envelope_t *envelope)
+static OUT_OF_LINE uint32_t high_band_of(const cosen_envelope_t *envelope)
 {
-    const uint32_t first = envelope->peak_tick - FIRST_PLAIN_BACK;
+    const uint32_t first = envelope->peak_tick - (FIRST_PLAIN_BACK + 1U);
+    int32_t plain_uv[SUMMED_TICKS + 2U];
+    int32_t new_uv[SUMMED_TICKS + 2U]; /* less the lead MAINS_TICKS before */
     uint32_t high_band = 0U;
 
+    for (uint32_t i = 0U; i < (SUMMED_TICKS + 2U); i++) {
+        plain_uv[i] = plain_at(envelope, first + i);
+        new_uv[i] = plain_uv[i] - plain_at(envelope, (first + i) - MAINS_TICKS);
+    }
     for (uint32_t i = 0U; i < SUMMED_TICKS; i++) {
-        const int32_t curvature = plain_curvature(envelope->plain_uv, first + i);
-        const int32_t earlier = plain_curvature(envelope->plain_uv, (first + i) - MAINS_TICKS);
-
-        high_band += min_u32(abs_i32(curvature), abs_i32(curvature - earlier));
+        high_band += min_u32(abs_i32((plain_uv[i] + plain_uv[i + 2U]) - (2 * plain_uv[i + 1U])),
+                             abs_i32((new_uv[i] + new_uv[i + 2U]) - (2 * new_uv[i + 1U])));
     }
     return high_band;
 }
 
-void cosen_peak_measure(const cosen_envelope_t *envelope, cosen_peak_t *peak,
-                        cosen_curvature_t *curvature)
+static inline const uint16_t *smooth_about_peak(const cosen_envelope_t *envelope)
 {
-    const uint32_t height = envelope->peak;
-    const uint16_t *level_uv =
-        &envelope
-             ->smooth_uv[(envelope->peak_tick - FIRST_SMOOTH_BACK) % COSEN_ENVELOPE_SMOOTH_TICKS];
-    const uint32_t high_band = high_band_of(envelope);
-    const uint32_t excess = high_band - min_u32(high_band, height >> USUAL_HIGH_BAND_SHIFT);
-    uint32_t curvature_sum = 0U;
+    return &envelope->smooth_uv[(envelope->peak_tick - FIRST_SMOOTH_BACK) %
+                                COSEN_ENVELOPE_SMOOTH_TICKS];
+}
+
+void cosen_peak_curvature(const cosen_envelope_t *envelope, cosen_curvature_t *curvature)
+{
+    const uint16_t *level_uv = smooth_about_peak(envelope);
 
     for (uint32_t i = 0U; i < COSEN_CURVATURE_TICKS; i++) {
         curvature->at_uv[i] = second_difference(level_uv[i], level_uv[i + 1U], level_uv[i + 2U]);
     }
+}
+
+void cosen_peak_measure(const cosen_envelope_t *envelope, cosen_peak_t *peak)
+{
+    const uint32_t height = envelope->peak;
+    const uint32_t high_band = high_band_of(envelope);
+    const uint32_t excess = high_band - min_u32(high_band, height >> USUAL_HIGH_BAND_SHIFT);
+    const uint16_t *level_uv = &smooth_about_peak(envelope)[FIRST_SUMMED_IN_CURVATURE];
+    uint32_t curvature_sum = 0U;
+
     for (uint32_t i = 0U; i < SUMMED_TICKS; i++) {
-        curvature_sum += abs_i32(curvature->at_uv[FIRST_SUMMED_IN_CURVATURE + i]);
+        curvature_sum +=
+            abs_i32(second_difference(level_uv[i], level_uv[i + 1U], level_uv[i + 2U]));
     }
     peak->height = height - min_u32(HIGH_BAND_FOLD * excess, height - (height >> LEAST_LEFT_SHIFT));
     peak->tick = envelope->peak_tick;

@@ -3,9 +3,6 @@
 #include "../math/unsigned.h"
 #include "sense_parts.h"
 
-#define PAIRS_HZ 250U
-#define PAIR_GAIN_Q16 (COSEN_TICK_HZ * (65536U / PAIRS_HZ))
-
 /* `room` is what the tick still lacks, at most one sample. The sample that straddles two ticks is
  * shared between them. The area is at most 65535 * fs_hz, so its product with the gain fits. True
  * if the tick completes a frame. */
@@ -40,31 +37,8 @@ static inline bool is_edge(int32_t before_uv, int32_t after_uv)
     return (uint32_t)raised_uv > (2U * COSEN_SPIKE_EDGE_UV);
 }
 
-/* At 250 Hz, the usual rate, a tick is two whole samples. This takes a frame of them, unless there
- * is an edge in it. The ticks that it has written by then are written again. */
-static inline bool take_pairs(cosen_envelope_t *envelope, const int16_t *samples_uv,
-                              int32_t last_uv, uint32_t bias_uv)
-{
-    uint16_t *to_uv =
-        &envelope->plain_uv[(envelope->tick + COSEN_FRAME_TICKS) % COSEN_ENVELOPE_PLAIN_TICKS];
-    int32_t before_uv = last_uv;
-    bool smooth = true;
-
-    UNROLL(4)
-    for (uint32_t i = 0U; i < COSEN_FRAME_TICKS; i++) {
-        const int32_t first_uv = samples_uv[2U * i];
-        const int32_t second_uv = samples_uv[(2U * i) + 1U];
-        const uint32_t sum_uv = (uint32_t)first_uv + (uint32_t)second_uv + (2U * bias_uv);
-
-        smooth = smooth && !is_edge(before_uv, first_uv) && !is_edge(first_uv, second_uv);
-        to_uv[i] = (uint16_t)((sum_uv * PAIR_GAIN_Q16) >> 16U);
-        before_uv = second_uv;
-    }
-    return smooth;
-}
-
-static OUT_OF_LINE uint32_t take_singly(cosen_envelope_t *envelope, const int16_t *samples_uv,
-                                        uint32_t count, int32_t last_uv, uint32_t bias_uv)
+uint32_t cosen_resample_smooth(cosen_envelope_t *envelope, const int16_t *samples_uv,
+                               uint32_t count, int32_t last_uv, uint32_t bias_uv)
 {
     uint32_t area = envelope->area;
     uint32_t room = envelope->room;
@@ -93,18 +67,18 @@ static OUT_OF_LINE uint32_t take_singly(cosen_envelope_t *envelope, const int16_
     return taken;
 }
 
-uint32_t cosen_resample_smooth(cosen_envelope_t *envelope, const int16_t *samples_uv,
-                               uint32_t count, int32_t last_uv, uint32_t bias_uv)
+void cosen_resample_pairs(cosen_envelope_t *envelope, const int16_t *samples_uv, uint32_t bias_uv)
 {
-    const bool paired = (envelope->fs_hz == PAIRS_HZ) && (envelope->room == PAIRS_HZ) &&
-                        ((envelope->tick % COSEN_FRAME_TICKS) == 0U) &&
-                        (count >= (2U * COSEN_FRAME_TICKS));
-    uint32_t taken = 2U * COSEN_FRAME_TICKS;
+    const uint32_t gain_q16 = COSEN_TICK_HZ * envelope->gain_q16;
+    const uint32_t tick = envelope->tick + COSEN_FRAME_TICKS;
+    uint16_t *to_uv = &envelope->plain_uv[tick % COSEN_ENVELOPE_PLAIN_TICKS];
 
-    if (paired && take_pairs(envelope, samples_uv, last_uv, bias_uv)) {
-        envelope->tick += COSEN_FRAME_TICKS;
-    } else {
-        taken = take_singly(envelope, samples_uv, count, last_uv, bias_uv);
+    envelope->tick = tick;
+    UNROLL(4)
+    for (uint32_t i = 0U; i < COSEN_FRAME_TICKS; i++) {
+        const uint32_t sum_uv =
+            (uint32_t)samples_uv[2U * i] + (uint32_t)samples_uv[(2U * i) + 1U] + (2U * bias_uv);
+
+        to_uv[i] = (uint16_t)((sum_uv * gain_q16) >> 16U);
     }
-    return taken;
 }

@@ -93,27 +93,33 @@ static OUT_OF_LINE void take_any(cosen_sense_t *sense, int32_t sample_uv)
     }
     if (cosen_spike_watch(&sense->spike, &sense->envelope, sense->before_uv, last_uv,
                           sense->level_uv)) {
-        cosen_sense_spike_removed(sense);
+        sense->spike_frames = 0U;
     }
     sense->before_uv = last_uv;
     cosen_resample_one(&sense->envelope, sense->level_uv);
 }
 
+static inline void note_taken(cosen_sense_t *sense, const int16_t *samples_uv, uint32_t taken)
+{
+    const uint32_t bias_uv = sense->bias_uv;
+
+    sense->before_uv =
+        (taken > 1U) ? (uint16_t)((uint32_t)samples_uv[taken - 2U] + bias_uv) : sense->level_uv;
+    sense->level_uv = (uint16_t)((uint32_t)samples_uv[taken - 1U] + bias_uv);
+}
+
 /* Takes at least one sample, and none beyond the end of a frame. Gives the number. */
 static uint32_t take(cosen_sense_t *sense, const int16_t *samples_uv, uint32_t count)
 {
-    const uint32_t bias_uv = sense->bias_uv;
-    const int32_t last_uv = (int32_t)sense->level_uv - (int32_t)bias_uv;
+    const int32_t last_uv = (int32_t)sense->level_uv - (int32_t)sense->bias_uv;
     uint32_t taken = 0U;
 
     if (((sense->gap | sense->spike.samples) == 0U) && (abs_i32(last_uv) < SAFE_UV) &&
         (abs_diff(sense->level_uv, COSEN_ENVELOPE_REST_UV) < SAFE_UV)) {
-        taken = cosen_resample_smooth(&sense->envelope, samples_uv, count, last_uv, bias_uv);
+        taken = cosen_resample_smooth(&sense->envelope, samples_uv, count, last_uv, sense->bias_uv);
     }
     if (taken != 0U) {
-        sense->before_uv =
-            (taken > 1U) ? (uint16_t)((uint32_t)samples_uv[taken - 2U] + bias_uv) : sense->level_uv;
-        sense->level_uv = (uint16_t)((uint32_t)samples_uv[taken - 1U] + bias_uv);
+        note_taken(sense, samples_uv, taken);
     } else {
         take_any(sense, samples_uv[0]);
         taken = 1U;
@@ -127,55 +133,64 @@ static uint32_t framed_ticks(const cosen_sense_t *sense)
     return sense->envelope.tick & ~((uint32_t)COSEN_FRAME_TICKS - 1U);
 }
 
-static void record_frame(const cosen_envelope_t *envelope, uint32_t first, cosen_history_t *history)
+static inline bool run_frame(cosen_sense_t *sense, cosen_history_t *history,
+                             const cosen_bank_t *bank)
 {
-    const uint16_t *from_uv = &envelope->plain_uv[first % COSEN_ENVELOPE_PLAIN_TICKS];
-    uint16_t *to_uv = &history->level_uv[(first - COSEN_FRAME_TICKS) % COSEN_HISTORY_TICKS];
-
-    to_uv[0] = from_uv[0];
-    to_uv[1] = from_uv[1];
-    to_uv[2] = from_uv[2];
-    to_uv[3] = from_uv[3];
-    history->ticks = first;
-}
-
-static bool run_frame(cosen_sense_t *sense, const cosen_bank_t *bank)
-{
-    CALL_BOUND_TOTAL(1);
-    cosen_envelope_frame(&sense->envelope);
-    CALL_BOUND_TOTAL(1);
+    cosen_envelope_frame(&sense->envelope, history);
     return cosen_sense_decide(sense, bank);
 }
 
-bool cosen_sense_next_matched(cosen_sense_t *sense, cosen_samples_t *block,
-                              cosen_history_t *history, const cosen_bank_t *bank)
+/* Takes up to `count` samples, and none beyond the end of a frame. Gives the number. */
+static OUT_OF_LINE uint32_t take_in_frame(cosen_sense_t *sense, const int16_t *samples_uv,
+                                          uint32_t count)
 {
-    const int16_t *next_uv = block->next_uv;
-    uint32_t count = block->count;
-    bool found = false;
+    const uint32_t first = framed_ticks(sense);
+    uint32_t taken = 0U;
 
     LOOP_BOUND_TOTAL(COSEN_SENSE_FRAME_SAMPLES);
-    while (!found && (count > 0U)) {
-        const uint32_t first = framed_ticks(sense);
-        const uint32_t taken = take(sense, next_uv, count);
-
-        next_uv = &next_uv[taken];
-        count -= taken;
-        if (framed_ticks(sense) != first) {
-            if (history != NULL) {
-                record_frame(&sense->envelope, first, history);
-            }
-            found = run_frame(sense, bank);
-        }
+    while ((taken < count) && (framed_ticks(sense) == first)) {
+        taken += take(sense, &samples_uv[taken], count - taken);
     }
-    block->next_uv = next_uv;
-    block->count = count;
-    return found;
+    return taken;
+}
+
+OUT_OF_LINE void cosen_sense_part_frame(cosen_sense_t *sense, cosen_frame_t *frame, uint32_t count)
+{
+    if (frame->spiked) {
+        frame->spiked = false;
+        sense->spike_frames = 0U;
+    }
+    (void)take_in_frame(sense, frame->samples_uv, count);
+}
+
+/* Conditioning makes the first sample 0, so the levels of a gentle frame are in range. */
+bool cosen_sense_frame(cosen_sense_t *sense, cosen_frame_t *frame, cosen_history_t *history,
+                       const cosen_bank_t *bank)
+{
+    if (frame->gentle && (sense->spike.samples == 0U)) {
+        note_taken(sense, frame->samples_uv, COSEN_PAIRS_SAMPLES);
+        cosen_resample_pairs(&sense->envelope, frame->samples_uv, sense->bias_uv);
+    } else {
+        cosen_sense_part_frame(sense, frame, COSEN_SENSE_FRAME_SAMPLES);
+    }
+    return run_frame(sense, history, bank);
 }
 
 bool cosen_sense_next(cosen_sense_t *sense, cosen_samples_t *block, cosen_history_t *history)
 {
-    return cosen_sense_next_matched(sense, block, history, NULL);
+    bool found = false;
+
+    while (!found && (block->count > 0U)) {
+        const uint32_t first = framed_ticks(sense);
+        const uint32_t taken = take_in_frame(sense, block->next_uv, block->count);
+
+        block->next_uv = &block->next_uv[taken];
+        block->count -= taken;
+        if (framed_ticks(sense) != first) {
+            found = run_frame(sense, history, NULL);
+        }
+    }
+    return found;
 }
 
 bool cosen_sense_sample(cosen_sense_t *sense, int16_t sample_uv)
@@ -183,7 +198,7 @@ bool cosen_sense_sample(cosen_sense_t *sense, int16_t sample_uv)
     const uint32_t first = framed_ticks(sense);
 
     take_any(sense, sample_uv);
-    return (framed_ticks(sense) != first) ? run_frame(sense, NULL) : false;
+    return (framed_ticks(sense) != first) ? run_frame(sense, NULL, NULL) : false;
 }
 
 bool cosen_sense_finish_matched(cosen_sense_t *sense, const cosen_bank_t *bank)
@@ -198,7 +213,7 @@ bool cosen_sense_finish_matched(cosen_sense_t *sense, const cosen_bank_t *bank)
 
         cosen_resample_one(&sense->envelope, sense->level_uv);
         if (framed_ticks(sense) != first) {
-            found = run_frame(sense, bank);
+            found = run_frame(sense, NULL, bank);
             sense->tail_frames++;
         }
     }

@@ -46,11 +46,13 @@ static uint32_t height_in_noise(const cosen_sense_t *sense, const cosen_peak_t *
     return max_u32((height * max_u32(min_u32(peak->likeness, ALIKE), UNLIKE)) / ALIKE, 1U);
 }
 
-static void weigh_ordinary(cosen_sense_t *sense, const cosen_bank_t *bank, cosen_peak_t *peak,
-                           const cosen_curvature_t *curvature)
+static void weigh_ordinary(cosen_sense_t *sense, const cosen_bank_t *bank, cosen_peak_t *peak)
 {
     if (is_disturbed(sense, peak)) {
-        peak->likeness = (uint8_t)cosen_bank_likeness(bank, curvature);
+        cosen_curvature_t curvature;
+
+        cosen_peak_curvature(&sense->envelope, &curvature);
+        peak->likeness = (uint8_t)cosen_bank_likeness(bank, &curvature);
         count_artefact(sense, peak);
         peak->in_noise = sense->artefact >= NOISE_FROM_ARTEFACT;
     }
@@ -68,9 +70,7 @@ bool cosen_sense_weigh(cosen_sense_t *sense, const cosen_bank_t *bank, cosen_pea
 
     cosen_peak_init(peak);
     if (!is_ripple(sense, envelope->peak)) {
-        cosen_curvature_t curvature;
-
-        cosen_peak_measure(envelope, peak, &curvature);
+        cosen_peak_measure(envelope, peak);
         envelope->recent_max = max_u32(envelope->recent_max, peak->height);
         peak->noise_floor = sense->noise.noise_floor;
         peak->paced = (sense->spike_frames >= LEAST_PACED_FRAMES) &&
@@ -84,7 +84,7 @@ bool cosen_sense_weigh(cosen_sense_t *sense, const cosen_bank_t *bank, cosen_pea
             /* So fast a rhythm has no quiet background to stand out from, and waxes and wanes. */
             peak->sure = (8U * peak->height) >= (OSCILLATING_SURE_OF_TOP_Q3 * envelope->recent_max);
         } else if (counts) {
-            weigh_ordinary(sense, bank, peak, &curvature);
+            weigh_ordinary(sense, bank, peak);
         } else {
             /* The peak is too low to count. */
         }

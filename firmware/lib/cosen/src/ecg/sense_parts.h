@@ -2,6 +2,7 @@
 #ifndef COSEN_SENSE_PARTS_H
 #define COSEN_SENSE_PARTS_H
 
+#include "cosen/internal/frame.h"
 #include "cosen/internal/templates.h"
 #include "cosen/sense.h"
 
@@ -17,9 +18,6 @@ typedef struct {
     int32_t at_uv[COSEN_CURVATURE_TICKS];
 } cosen_curvature_t;
 
-/* A step from one sample to the next that is larger than this may be the edge of a pacing spike. */
-#define COSEN_SPIKE_EDGE_UV 700U
-
 /* resample.c: the first takes one level. The second takes up to `count` samples, from 1, each plus
  * `bias_uv`. It stops at the end of a frame, and before a step that may be an edge, and gives the
  * number taken. `last_uv` is the sample before them. Neither filters a frame. */
@@ -27,13 +25,17 @@ void cosen_resample_one(cosen_envelope_t *envelope, uint32_t level_uv);
 uint32_t cosen_resample_smooth(cosen_envelope_t *envelope, const int16_t *samples_uv,
                                uint32_t count, int32_t last_uv, uint32_t bias_uv);
 
+/* The same for a whole frame at COSEN_PAIRS_HZ that has no edge in it. */
+void cosen_resample_pairs(cosen_envelope_t *envelope, const int16_t *samples_uv, uint32_t bias_uv);
+
 /* spikes.c: sees a level before it is resampled, with the two before it. It needs to see each that
  * may be an edge, and each while spike->samples is not 0. True if it has just removed a spike. */
 bool cosen_spike_watch(cosen_spike_t *spike, cosen_envelope_t *envelope, uint32_t before_uv,
                        uint32_t last_uv, uint32_t level_uv);
 
-/* envelope.c: call it when a frame has been resampled. It filters the frame before that. */
-void cosen_envelope_frame(cosen_envelope_t *envelope);
+/* envelope.c: call it when a frame has been resampled. It filters the frame before that, and
+ * gives its ticks to `history`, unless that is NULL. */
+void cosen_envelope_frame(cosen_envelope_t *envelope, cosen_history_t *history);
 
 /* slow_wave.c: takes the mean level of frame number `frame`. */
 void cosen_slow_init(cosen_slow_t *slow, uint16_t rest_uv);
@@ -43,10 +45,10 @@ void cosen_slow_frame(cosen_slow_t *slow, uint32_t frame, uint32_t level_uv);
  * 0. */
 uint32_t cosen_slow_train_q2(const cosen_slow_t *slow);
 
-/* peak.c: cosen_peak_measure measures the newest frame's peak, of which there must be one. */
+/* peak.c: the last two measure the newest frame's peak, of which there must be one. */
 void cosen_peak_init(cosen_peak_t *peak);
-void cosen_peak_measure(const cosen_envelope_t *envelope, cosen_peak_t *peak,
-                        cosen_curvature_t *curvature);
+void cosen_peak_measure(const cosen_envelope_t *envelope, cosen_peak_t *peak);
+void cosen_peak_curvature(const cosen_envelope_t *envelope, cosen_curvature_t *curvature);
 
 /* matched_filter.c: a peak's likeness to the nearest template, or COSEN_ALL_ALIKE while none
  * is known. `bank` may be NULL. */

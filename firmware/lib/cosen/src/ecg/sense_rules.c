@@ -240,11 +240,18 @@ static bool judge(cosen_sense_t *sense, const cosen_peak_t *peak)
     return released;
 }
 
+/* With nothing held it releases nothing, so a frame gives at most one beat. */
+static OUT_OF_LINE bool take_peak(cosen_sense_t *sense, const cosen_bank_t *bank)
+{
+    cosen_peak_t peak;
+
+    return cosen_sense_weigh(sense, bank, &peak) ? judge(sense, &peak) : false;
+}
+
 bool cosen_sense_decide(cosen_sense_t *sense, const cosen_bank_t *bank)
 {
     const cosen_envelope_t *envelope = &sense->envelope;
-    bool released =
-        (sense->held.height != 0U) && ((envelope->tick - sense->held.tick) > sense->hold_ticks);
+    bool released = false;
 
     cosen_noise_tick(&sense->noise, envelope->height);
     if (sense->artefact != 0U) {
@@ -253,18 +260,14 @@ bool cosen_sense_decide(cosen_sense_t *sense, const cosen_bank_t *bank)
     if (sense->spike_frames != UINT8_MAX) {
         sense->spike_frames++;
     }
-    if (released) {
+    if ((sense->held.height != 0U) && ((envelope->tick - sense->held.tick) > sense->hold_ticks)) {
         cosen_sense_release(sense);
+        released = true;
     }
     if (sense->deaf_frames != 0U) {
         sense->deaf_frames--;
     } else if ((2U * envelope->peak) >= sense->least_height) {
-        cosen_peak_t peak;
-
-        /* With nothing held it releases nothing, so a frame gives at most one beat. */
-        if (cosen_sense_weigh(sense, bank, &peak)) {
-            released = judge(sense, &peak) || released;
-        }
+        released = take_peak(sense, bank) || released;
     } else {
         /* Most frames have no peak. */
     }

@@ -21,8 +21,9 @@
 #define FORGET_AFTER_S 2U /* with no beat */
 #define NORMAL_RUN 3U     /* the last two beats */
 
-#define SLOPE_SAMPLES 4U
-#define SLOPES 64U /* every other sample of a second */
+/* A slope is taken at every other tick of a second, over two such steps. */
+#define SLOPE_STEP 2U
+#define SLOPES 64U
 /* In 256ths. Sinus rhythm fills about 25, and VF about 80. */
 #define FILL_TO_START 56U
 #define FILL_TO_KEEP 46U
@@ -64,16 +65,22 @@ void cosen_trigger_beat(cosen_trigger_t *trigger, const cosen_sensed_t *beat)
 
 void cosen_trigger_second(cosen_trigger_t *trigger, const cosen_history_t *history)
 {
+    uint32_t at = history->ticks - 1U;
+    uint32_t newer_uv = cosen_history_at(history, at);
+    uint32_t middle_uv = cosen_history_at(history, at - SLOPE_STEP);
     uint32_t sum_uv = 0U;
     uint32_t peak_uv = 0U;
 
+    UNROLL(2)
     for (uint32_t i = 0U; i < SLOPES; i++) {
-        const uint32_t at = history->ticks - 1U - (2U * i);
-        const uint32_t slope_uv =
-            abs_diff(cosen_history_at(history, at), cosen_history_at(history, at - SLOPE_SAMPLES));
+        const uint32_t older_uv = cosen_history_at(history, at - (2U * SLOPE_STEP));
+        const uint32_t slope_uv = abs_i32((int32_t)newer_uv - (int32_t)older_uv);
 
         sum_uv += slope_uv;
         peak_uv = max_u32(peak_uv, slope_uv);
+        newer_uv = middle_uv;
+        middle_uv = older_uv;
+        at -= SLOPE_STEP;
     }
 
     const uint16_t steepest_uv = (uint16_t)max_u32(peak_uv, trigger->peak_uv);

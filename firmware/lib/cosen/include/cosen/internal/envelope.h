@@ -26,8 +26,9 @@ extern "C" {
 /* The lengths of the rings, which are powers of two. */
 #define COSEN_ENVELOPE_PLAIN_TICKS 64U
 #define COSEN_ENVELOPE_SMOOTH_TICKS 32U
-#define COSEN_ENVELOPE_BAND_TICKS 16U
 #define COSEN_SLOW_FRAMES 8U
+/* The envelope sums the band over a QRS complex's width. */
+#define COSEN_ENVELOPE_BAND_TICKS 12U
 
 /* The lead below about 8 Hz, which tells fibrillation from motion. Sizes are running means in uV,
  * over 2^n frames for a name that ends in _qn. */
@@ -61,6 +62,7 @@ typedef struct {
     uint32_t peak_tick;                 /* the tick after it */
     uint32_t peak_rise;                 /* how much the envelope grew into it */
     uint32_t peak_fall;                 /* and fell from it */
+    uint32_t band_at;                   /* the place in `band` of its oldest frame */
     uint32_t widths[COSEN_FRAME_TICKS]; /* each the sum of 12 ticks of the rectified QRS band */
     cosen_slow_t slow;
     uint32_t band[COSEN_ENVELOPE_BAND_TICKS];

@@ -67,9 +67,20 @@ typedef struct {
 /* `zone_ms` is as in cosen_sense_config_t. */
 void cosen_evidence_init(cosen_evidence_state_t *state, uint16_t zone_ms);
 
+/* The work of a frame that ends a second, or in which the classifier starts or runs. */
+void cosen_evidence_step(cosen_evidence_state_t *state, const cosen_classifier_model_t *model,
+                         const cosen_history_t *history);
+
 /* Call it after each frame. It does at most one step of the classifier. */
-void cosen_evidence_frame(cosen_evidence_state_t *state, const cosen_classifier_model_t *model,
-                          const cosen_history_t *history);
+static inline void cosen_evidence_frame(cosen_evidence_state_t *state,
+                                        const cosen_classifier_model_t *model,
+                                        const cosen_history_t *history)
+{
+    state->frame = (uint8_t)(((uint32_t)state->frame + 1U) % COSEN_SECOND_FRAMES);
+    if ((state->frame == 0U) || state->running || state->trigger.starts) {
+        cosen_evidence_step(state, model, history);
+    }
+}
 
 /* Takes a beat whose interval and morphology are filled in, and fills in evidence, confirmed, vf_s,
  * vf_score and slower. */

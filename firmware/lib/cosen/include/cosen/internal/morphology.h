@@ -1,6 +1,6 @@
 /* QRS detection and morphology, as a lead runs them together. For each beat:
  *
- *     if (cosen_sense_next_matched(&sense, &block, &history, &labeller.bank)) {
+ *     if (cosen_sense_frame(&sense, &frame, &history, &labeller.bank)) {
  *         cosen_morphology_beat(&labeller, &shape, &history, &sense.beat, &beat);
  *     }
  *
@@ -12,6 +12,7 @@
 #include <stdint.h>
 
 #include "cosen/history.h"
+#include "cosen/internal/frame.h"
 #include "cosen/internal/templates.h"
 #include "cosen/labeller.h"
 #include "cosen/sense.h"
@@ -23,16 +24,13 @@ extern "C" {
 #endif
 
 /* cosen_sense_next and cosen_sense_finish, but in noise they prefer peaks that match a template of
- * `bank`, unless that is NULL. */
-bool cosen_sense_next_matched(cosen_sense_t *sense, cosen_samples_t *block,
-                              cosen_history_t *history, const cosen_bank_t *bank);
+ * `bank`, unless that is NULL. The first takes exactly one frame of samples, at a frame's start. */
+bool cosen_sense_frame(cosen_sense_t *sense, cosen_frame_t *frame, cosen_history_t *history,
+                       const cosen_bank_t *bank);
 bool cosen_sense_finish_matched(cosen_sense_t *sense, const cosen_bank_t *bank);
 
-/* Says that an earlier stage has removed a pacing spike from the frame that comes next. */
-static inline void cosen_sense_spike_removed(cosen_sense_t *sense)
-{
-    sense->spike_frames = 0U;
-}
+/* Takes the first `count` samples of a frame that a recording ends in. They bring no beat. */
+void cosen_sense_part_frame(cosen_sense_t *sense, cosen_frame_t *frame, uint32_t count);
 
 /* `zone_ms` is as in cosen_sense_config_t. */
 void cosen_morphology_init(cosen_labeller_t *labeller, cosen_shape_t *shape, uint16_t zone_ms);

@@ -11,6 +11,9 @@
 extern "C" {
 #endif
 
+/* The envelope's filters take the rest of COSEN_LEAD_OFF_MS to empty. */
+#define COSEN_FLAT_FRAMES 56U
+
 typedef struct {
     uint32_t noise_floor; /* the running height of the envelope between its peaks */
     uint32_t flat_frames; /* in a row, up to those that make a flat line */
@@ -21,6 +24,11 @@ void cosen_noise_init(cosen_noise_t *noise);
 
 /* Call it at the last tick of each frame, with the envelope's height. */
 void cosen_noise_tick(cosen_noise_t *noise, uint32_t height);
+
+static inline bool cosen_noise_is_flat(const cosen_noise_t *noise)
+{
+    return noise->flat_frames >= COSEN_FLAT_FRAMES;
+}
 
 /* Says that samples are missing. Beats are reported late, so the next three are flagged. */
 void cosen_noise_missing(cosen_noise_t *noise);

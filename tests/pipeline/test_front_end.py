@@ -108,3 +108,33 @@ def test_the_library_equals_the_reference(stretches, fs_hz):
         level += slope * length
     counts = np.array(samples, np.int32)
     assert conditioned(counts, fs_hz).tolist() == condition(counts, fs_hz)[0].tolist()
+
+
+def frames(counts, front_end, whole_rule):
+    state, samples = ffi.new("cosen_conditioner_t *"), pointer(counts)
+    lib.cosen_conditioner_init(state, [front_end])
+    block = ffi.new("cosen_counts_t *", (samples, len(counts)))
+    while block.count:
+        if whole_rule:
+            state.calm_span, state.frame.gentle = 0, False
+        if lib.cosen_conditioner_gather(state, block):
+            yield list(state.frame.samples_uv[0:8]), state.frame.gentle
+
+
+@pytest.mark.parametrize("rails_mv", [None, 1.2, 30])
+@pytest.mark.parametrize("nv_per_count", [1, 381, 732, 8057])
+def test_the_shorter_ways_give_what_the_whole_rule_gives(nv_per_count, rails_mv):
+    x, rng = lead(BEATS_S), np.random.default_rng(0)
+    t = np.arange(len(x)) / 250
+    jumps = (rng.random(len(x)) < 0.002) * rng.uniform(-3, 3, len(x))
+    x = x * (1 + t / 10) + jumps + t / 5 * np.sin(t)
+    counts = np.rint(x * 1e6 / nv_per_count).astype(np.int32)
+    rail = round((rails_mv or 0) * 1e6 / nv_per_count)
+    front_end = (250, nv_per_count, -rail, rail)
+    samples_uv, gentle = map(np.array, zip(*frames(counts, front_end, False), strict=True))
+    assert samples_uv.tolist() == [each for each, _ in frames(counts, front_end, True)]
+
+    steps_uv = np.abs(np.diff(samples_uv.ravel(), prepend=0)).reshape(-1, 8)
+    assert 0.02 < gentle.mean() < 0.98
+    assert steps_uv[gentle].max() <= lib.COSEN_SPIKE_EDGE_UV
+    assert np.abs(samples_uv[gentle]).max() <= 8000

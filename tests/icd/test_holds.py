@@ -212,6 +212,19 @@ def test_undersensed_vf_is_treated_only_while_it_goes_on():
     assert seen_as_vf(x, confirmed=False) == []
 
 
+def test_vf_that_is_not_sensed_is_detected_during_the_vt_zones_delay():
+    x = np.array([800] * 20 + [300] * 40)
+    beats_ms = np.cumsum([1000, *x])
+    stream = records(np.zeros(len(beats_ms) + 12))
+    beats, reports = stream[: len(beats_ms)], stream[len(beats_ms) :]
+    beats["time_ms"], beats["interval_ms"] = beats_ms, [0, *x]
+    reports["time_ms"] = beats_ms[-1] + 1024 * np.arange(1, 13)
+    reports["report"], reports["evidence"] = lib.COSEN_REPORT_ACTIVE, Evidence.VF
+    reports["vf_s"], reports["confirmed"] = np.arange(1, 13), True
+    first, *_ = icd.events(NativeTarget().run(x, {"vt_delay_ms": 60_000}, sensed=stream))
+    assert (first.kind, first.reason) == ("detect", "sustained_vf")
+
+
 @pytest.mark.parametrize("evidence", [Evidence.VT, Evidence.MISMATCH])
 def test_a_vt_whose_sensed_time_hops_is_counted_by_pairs(evidence):
     hopping, slower = np.tile([210, 410], 40), np.tile([240, 410], 40)

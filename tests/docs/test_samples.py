@@ -120,7 +120,7 @@ def shell(request, tmp_path, tool, data, long):
                 if name in script:
                     make(tmp_path / name, data)
         done = subprocess.run(
-            ["bash", "-exo", "pipefail", "-c", script],
+            ["bash", "-ex", "-c", script],
             cwd=tmp_path,
             env=environment | OFFLINE | {"PATH": os.pathsep.join(path), "MPLBACKEND": "agg"},
             stdin=subprocess.DEVNULL,

@@ -5,6 +5,9 @@ import subprocess
 
 from cosen.native.build import ROOT
 
+#: A copy installs much sooner if its extension is not optimised. The last -O wins.
+QUICK_COMPILER = {"CC": """sh -c 'exec cc "$@" -O0' cc"""}
+
 
 def snapshot(folder, git):
     """The checkout's files as they are now, without what git ignores."""

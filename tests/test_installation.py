@@ -11,7 +11,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
-from checkout import snapshot
+from checkout import QUICK_COMPILER, snapshot
 
 
 def run(*command, **options):
@@ -22,7 +22,8 @@ def run(*command, **options):
 
 def wheel(source):
     """`build` makes the wheel from the source archive, so both must be complete."""
-    run(sys.executable, "-m", "build", "--no-isolation", "-o", source.with_name("dist"), source)
+    build = [sys.executable, "-m", "build", "--no-isolation", "-o", source.with_name("dist")]
+    run(*build, source, env=os.environ | QUICK_COMPILER)
     return next(source.with_name("dist").glob("*.whl"))
 
 

@@ -17,7 +17,7 @@ import click
 import manual
 import pytest
 import reader
-from checkout import snapshot
+from checkout import QUICK_COMPILER, snapshot
 from cosen._util.toml import tomllib
 from cosen.cli.main import cli
 from cosen.native.build import LIBRARY, ROOT
@@ -114,6 +114,7 @@ def shell(request, tmp_path, tool, data, long):
             environment["COSEN_DATA"] = str(data("afdb").resolve().parent if long else few)
         if "bin/activate" in script:  # the page installs a cosen of its own
             environment.pop("PYTHONPATH", None)
+            environment |= QUICK_COMPILER
             del path[0]
         else:
             for name, make in reader.FILES.items():

@@ -1,6 +1,7 @@
 """Beat labels and P waves, and how they count in the burden and the verdict."""
 
 import json
+import re
 
 import cosen
 import numpy as np
@@ -79,6 +80,64 @@ def test_a_vt_is_one_run_and_is_not_flagged_as_noise():
     x = lead(rest, duration_s=41) + lead(fast, 250, WIDE, 41, 0)
     found = cosen.analyze(ecg.from_samples(x, 250)).findings
     assert [run.beats for run in found.ventricular_runs] == [pytest.approx(40, abs=2)]
+
+
+def labels_of(x, fs_hz=250):
+    """The library's labels, which the reference must share, flags and all."""
+    recording = ecg.from_samples(x, fs_hz)
+    expected = reference_lead.describe(to_microvolts(x), fs_hz)
+    for name in "beat_class", "noisy":
+        assert recording.sensed[name].tolist() == expected[name][1:].tolist()
+    return "".join(recording.symbols)
+
+
+STRAINED = ((0, 1.4, 0.012), (0.026, -0.3, 0.011), (0.22, -0.25, 0.05))
+
+
+@pytest.mark.parametrize("gain", [1, -1])
+@pytest.mark.parametrize(
+    ("waves", "cycle_s", "after_pvc_s", "expected"),
+    [
+        (STRAINED, 0.8, 0.62, "V.VV(VV){13}V"),  # bidirectional VT
+        (STRAINED, 0.8, 1.1, "(VN){15}V"),  # a compensatory pause
+        (STRAINED, 1.0, 0.54, "(VN){15}V"),  # interpolated PVCs
+        (NORMAL, 0.8, 0.62, "(VS){15}V"),  # early, but with the normal T wave
+    ],
+)
+def test_a_bidirectional_vt_is_told_from_bigeminy(gain, waves, cycle_s, after_pvc_s, expected):
+    times_s = np.cumsum([cycle_s] * 20 + [0.48, after_pvc_s] * 15 + [0.48, 1.1] + [cycle_s] * 9)
+    parts = (np.r_[:20, 51:61], NORMAL), (np.r_[20:51:2], WIDE), (np.r_[21:51:2], waves)
+    x = sum(lead(times_s[at], 250, shape, times_s[-1] + 1, 0.003) for at, shape in parts)
+    assert re.fullmatch(f"N+{expected}N+", labels_of(gain * x))
+
+
+def test_the_vts_of_mitdb_are_reported(data):
+    def runs(record):
+        found = cosen.analyze(data("mitdb") / f"{record}.dat").findings
+        return found.rates.ventricular_beats, found.ventricular_runs
+
+    sustained = [run for run in runs("223")[1] if run.duration_ms >= 30_000]
+    assert [run.start_ms / 1000 for run in sustained] == pytest.approx([577, 1043], abs=3)
+    assert [run.duration_ms / 1000 for run in sustained] == pytest.approx([55, 39], abs=4.5)
+    count, short = runs("203")
+    assert count == pytest.approx(444, rel=0.1)
+    assert [run.beats for run in short if abs(run.start_ms - 1_605_000) < 2000] == [7]
+
+
+@pytest.mark.parametrize(("slow_s", "fast_s", "expected"), [(0.8, 0.4, 300), (1.3, 0.7, 250)])
+def test_a_long_run_stays_supraventricular_only_as_a_tachycardia(slow_s, fast_s, expected):
+    x = lead(np.cumsum([slow_s] * 15 + [fast_s] * 300 + [slow_s] * 3))
+    assert labels_of(x).count("S") == expected
+
+
+def test_brief_noise_does_not_break_up_af_and_lasting_noise_is_left_out():
+    x = with_f_waves(irregular(200, least_s=0.5))
+    t, noise = np.arange(len(x)) / 250, np.random.default_rng(0).standard_normal(len(x))
+    brief, lasting = x + 0.3 * noise * (t % 8 > 7.5), x + 0.6 * noise * (abs(t - 80) < 20)
+    assert "V" not in labels_of(brief)
+    labels_of(lasting)
+    assert cosen.analyze(ecg.from_samples(brief, 250)).gap_ms == 0
+    assert cosen.analyze(ecg.from_samples(lasting, 250)).gap_ms > 30_000
 
 
 def test_a_lasting_change_of_shape_is_not_ventricular():
@@ -193,6 +252,7 @@ def test_the_waveform_is_scored_against_annotations(tmp_path):
     assert [total["ventricular"][key] for key in ("beats", "found", "false")] == [9, 8, 1]
     counts = [total["waveform"][key] for key in ("af", "af_found", "other", "other_called_af")]
     assert counts == [59, 59, 71 + 10, 10]
+    assert total["counts"]["ventricular"] == {"true": 9, "reported": 10, "error_share": 1 / 9}
 
     plain, counted = (
         evaluated("af", tmp_path / "b.atr", *more)["af"][0] for more in ([], ["--set", "flutter=1"])

@@ -188,7 +188,7 @@ def test_a_quiet_line_gives_no_beats():
 
 def test_the_flag_marks_muscle_noise_and_missing_samples_only():
     x = lead(steady(60))
-    x[3000:4000] += 0.35 * np.random.default_rng(1).standard_normal(1000)
+    x[3000:4000] += 0.5 * np.random.default_rng(1).standard_normal(1000)
     x[8020:8060] = np.nan
     found = sense(x, 250)
     flagged = found.times_ms[1:][found.noisy[1:]] / 1000

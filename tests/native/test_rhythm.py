@@ -93,6 +93,7 @@ def test_flutter_counts_as_af_only_when_asked(before, ratios):
 NOT_FLUTTER = {
     "sinus": lambda rng: sinus(rng, 2000),
     "exercise": lambda rng: sinus(rng, 2000) * (0.76 + 0.24 * np.cos(np.arange(2000) / 318)),
+    "SVT at 185 bpm": lambda rng: np.r_[sinus(rng, 400), flutter(rng, 1600) * 0.75],
     "paced": lambda rng: np.full(2000, 857),
     "bigeminy": lambda rng: sinus(rng, 2000) * np.resize([0.63, 1.37], 2000),
 }

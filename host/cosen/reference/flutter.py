@@ -42,6 +42,11 @@ def _memories(levels: list[int], is_af: list[bool]) -> Integers:
     return np.array(rows).T
 
 
+def too_fast(rows: Integers) -> NDArray[np.bool_]:
+    """The rows of `features` whose intervals are under 360 ms, which is too short for flutter."""
+    return np.asarray(rows[:, 1] < 42)
+
+
 def features(blocks_ms: NDArray[Any], scores: Integers, later: Integers) -> Integers:
     """A row for each block, given its score and how many more blocks its run has."""
     x = np.minimum(blocks_ms, LONGEST_MS).astype(np.int64)

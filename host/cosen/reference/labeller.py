@@ -85,6 +85,13 @@ class _Complex:
         return min(max(variance - 62, 0) // 3, 48)
 
     @property
+    def conduction(self) -> Integers:
+        """Its steepest step as a logarithm, and the share of its steps that lie on its flanks."""
+        steps = np.abs(np.diff(self.level))
+        flanks = 256 * (steps[2:5].sum() + steps[9:12].sum()) // (steps.sum() + 32)
+        return np.array([_octaves(int(steps.max())), flanks])
+
+    @property
     def height(self) -> int:
         return int(cut(self.level[3:11].sum() - 4 * self.level[:2].sum(), 8))
 
@@ -164,8 +171,14 @@ class Labeller:
         self._normal = self._last = self._templates[0]
         self._usual = self._last_interval = self._last_oddness = self._streak = 0
         self._sinus, self._last_familiar = ectopy.Sinus(), False
-        self._spikes, self._ventricular = deque([False], maxlen=8), deque([False], maxlen=3)
+        self._spikes, self._ventricular = deque([False], maxlen=8), deque([False], maxlen=8)
+        self._flags, self._last_likely = deque([False], maxlen=8), False
+        self._alternating = self._earlier_t_wave = 0
         self._unsteadiness, self._usual_oddness_q4, self._usual_match_q4 = 0, 0, 16 * 64
+
+    @property
+    def _like_af(self) -> bool:
+        return self._usual_match_q4 < 16 * 88 and self._sinus.irregular
 
     def trusted_slopes(self) -> list[Integers]:
         """Those of the normal template and of the settled ones, once the normal one is known."""
@@ -248,10 +261,35 @@ class Labeller:
         known = (in_run and distance <= AKIN) or (familiar and self._last_familiar)
         noisy = beat.noisy and (beat.interrupted or beat.interval_ms < 250 or not known)
         self._last_familiar = familiar
-        like_af = self._usual_match_q4 < 16 * 88 and self._sinus.irregular
+        like_af = self._like_af
         step = interval - self._last_interval
         premature = self._sinus.take(interval, step, label == VENTRICULAR, noisy)
         return SUPRAVENTRICULAR if premature and label == NORMAL and not like_af else label, noisy
+
+    def _is_let_through(self, beat: Found, noisy: bool, distance: int) -> bool:
+        """Whether an interval loses a flag that is left, for being probably right or harmless."""
+        settled = self._normal.clean_beats == 7
+        likely, before = settled and distance <= 90, self._last_likely
+        lone = settled and self._like_af and sum(self._flags) < 3
+        self._flags.append(noisy)
+        self._last_likely = likely
+        in_doubt = noisy and not beat.interrupted and 400 <= beat.interval_ms <= 2000
+        return in_doubt and (lone or (likely and before))
+
+    def _is_bidirectional(self, found: _Complex, interval: int) -> bool:
+        """Whether a beat of nearly the normal shape is every second one of a VT."""
+        normal, expected = self._normal.complex, self._sinus.expected
+        pace = (interval + self._last_interval) // 2
+        if not self._alternating:
+            self._earlier_t_wave = normal.t_wave
+        strain = (self._earlier_t_wave - found.t_wave) * (1 if normal.height >= 0 else -1)
+        signs = [self._ventricular[-1], self._last_oddness > AKIN, strain > normal.size // 32]
+        signs.append(16 < expected - pace < ectopy.INTERPOLATED)
+        if self._alternating < 2:
+            signs += [interval < expected, pace < ectopy.TACHYCARDIA]
+            signs.append(found.size > 17 * normal.size // 16)
+        self._alternating = (self._alternating + 1) * all(signs)
+        return self._alternating >= 2
 
     def _describe(self, beat: Found, now_ms: int) -> Placed:
         time_ms, found, oddness = self._aligned(beat.time_ms, now_ms)
@@ -267,21 +305,28 @@ class Labeller:
         own, label = self._last, NORMAL
         if oddness > PLAIN:
             sizes, waves = self._shape_features(found, p_size)
+            steeper, broader = (found.conduction - self._normal.complex.conduction).tolist()
             features = [
                 *(oddness, distance, self._usual_oddness_q4 // 8, self._last_oddness, *sizes),
                 *(128 + cut(timing, 2), 128 + cut(step, 4)),
                 *(128 + cut(own.timing, 2), 128 + cut(own.pause, 4)),
                 *(_octaves(own.share) // 16 - 112, self._unsteadiness),
                 *(match, self._usual_match_q4 // 16, *waves),
+                *(24 * sum(self._ventricular), (interval - 1792) // 5),
+                *(128 + cut(steeper, 4), 128 + broader),
             ]
             score = network.score(network.trained("labeller"), np.clip(features, 0, 255))
-            in_run = self._ventricular[-1] and sum(self._ventricular) >= 2
+            in_run = self._ventricular[-1] and sum([*self._ventricular][-3:]) >= 2
             fast = (interval + self._last_interval) // 2 < self._usual - 16
             if score + 6 * 16384 * (in_run and fast and oddness > 48 and distance <= AKIN) > 0:
                 label = VENTRICULAR
             elif oddness > AKIN and own.share < 1024:
                 label = UNKNOWN
+        if oddness <= AKIN and self._is_bidirectional(found, interval):
+            label = VENTRICULAR
         label, noisy = self._review(beat, label, distance, interval)
+        if self._is_let_through(beat, noisy, distance):
+            label, noisy = UNKNOWN if label == VENTRICULAR and distance > AKIN else label, False
         if oddness <= AKIN:
             self._unsteadiness = towards(self._unsteadiness, abs(timing), 8)
             self._usual = towards(self._usual, interval, 8)

@@ -95,7 +95,12 @@ def judge(
         judged, second = _opinion("ecg_opinion", ecg_rows(x, usable, first, sensed))
         scores[judged] = np.where(_mostly_paced(usable, sensed)[judged], -32768, second)
     if with_flutter:
-        reached, third = _opinion("flutter", flutter_rows(x, usable, first))
-        scores[reached] = np.where(scores[reached] > 0, scores[reached], third)
+        rows = flutter_rows(x, usable, first)
+        reached, third = _opinion("flutter", rows)
+        if reached.any():
+            stands = (scores[reached] > 0) | flutter.too_fast(rows.features)[
+                rows.of_interval[reached]
+            ]
+            scores[reached] = np.where(stands, scores[reached], third)
     verdicts = np.where(scores > 0, AF, NOT_AF)
     return np.where(usable, np.where(judged, verdicts, UNJUDGED), GAP), scores

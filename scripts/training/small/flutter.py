@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from cosen.native import monitor
 from cosen.native.methods import LIMITS_MS
+from cosen.reference.flutter import too_fast
 from cosen.reference.monitor_features import BLOCK
 from cosen.reference.rhythm import flutter_rows
 from numpy.random import Generator
@@ -25,7 +26,8 @@ from training.monitor import augment
 from training.monitor.augment import Floats, Labels
 from training.small.network import Recipe, Table
 
-RECIPE = Recipe("flutter", 12, decay=0.0002, offset=0, folder="af", header="rhythm_parts.h")
+# The offset keeps the specificity in vitaldb at 98%.
+RECIPE = Recipe("flutter", 12, decay=0.0002, offset=-0.6, folder="af", header="rhythm_parts.h")
 STORIES, TURNS = 900, 4
 
 LTAFDB, OTHER_SETS, SIMULATED, VITALDB = range(4)
@@ -119,6 +121,7 @@ def _rows(x: NDArray[np.int64], labels: Labels, fold: int, kind: int) -> Table:
     if kind == SIMULATED:  # steady slow flutter looks like too many healthy hearts to be claimed
         slow = np.clip((features[:, 1] - 85) / 30, 0, 1)  # from 510 to 650 ms
         weight *= np.where(truth == AF, 1 - 0.8 * slow, 1)
+    weight *= np.where(too_fast(features), 1e-9, 1)  # never judged, but 0 means AF by the monitor
     return Table.of(features, truth == AF, weight, fold, kind).where(truth != UNKNOWN)
 
 
@@ -142,9 +145,10 @@ def report(table: Table, log_odds: NDArray[np.float64]) -> str:
     for kind, title in enumerate(_TITLES):
         own = table.kind == kind
         truth, by_monitor = table.truth[own], table.weight[own] == 0
+        found = (log_odds[own] > 0) & ~too_fast(table.features[own])
         figures = [
             f"Se {called[truth].mean():.2%}, Sp {1 - called[~truth].mean():.2%}"
-            for called in (by_monitor, by_monitor | (log_odds[own] > 0))
+            for called in (by_monitor, by_monitor | found)
         ]
         lines.append(f"{title}: {figures[0]} without flutter; {figures[1]} with it")
     return "\n".join(lines)

@@ -17,8 +17,8 @@ from training.small import annotated
 from training.small.annotated import Lead
 from training.small.network import Recipe, Table
 
-# The offset is there because the examples hold more noise and fewer ventricular beats than leads.
-RECIPE = Recipe("labeller", 12, decay=0.0003, offset=0.5, folder="ecg", header="morphology_parts.h")
+# The offset balances missed and false ventricular beats, so that their count comes out right.
+RECIPE = Recipe("labeller", 12, decay=0.001, offset=-0.4, folder="ecg", header="morphology_parts.h")
 MATCH_MS = 150
 
 # Rows of kind PLAIN are ventricular beats that never reach the network. They only count as missed.
@@ -53,17 +53,17 @@ def _parts(corpus: Corpus, rng: Generator) -> Iterator[Table]:
     for lead in (*annotated.marked(corpus, "svdb"), *annotated.marked(corpus, "cpsc2021")):
         for channel in lead.channels:
             one = Lead(lead.subject, channel[None], lead.beats, lead.symbols, lead.rhythm)
-            yield from _rows(one, RECORDED, 1.0)
+            yield from _rows(one, RECORDED, 2.0)
         for start_s in 4 * [*range(0, round(lead.seconds), 300)]:
             piece = annotated.projected(rng, lead.piece(start_s, 300))
             if len(piece.beats) > 20:
                 yield from _rows(annotated.rerecorded(rng, piece, 0.5), RERECORDED, 1.0)
                 piece = annotated.with_wide_beats(rng, piece)
-                yield from _rows(annotated.rerecorded(rng, piece, 0.4), INSERTED, 0.4)
+                yield from _rows(annotated.rerecorded(rng, piece, 0.4), INSERTED, 0.2)
     for name, lead in annotated.classed(corpus):
         for _ in range(3 * (name == "normal")):
             changed = annotated.with_wide_beats(rng, annotated.projected(rng, lead))
-            yield from _rows(annotated.rerecorded(rng, changed, 0.2), INSERTED, 0.6)
+            yield from _rows(annotated.rerecorded(rng, changed, 0.2), INSERTED, 0.3)
 
 
 def examples(corpus: Corpus, rng: Generator) -> Table:

@@ -1,8 +1,9 @@
-"""`cosen evaluate waveform`: AF and ventricular beats from the ECG alone."""
+"""`cosen evaluate waveform`: AF and ectopic beats from the ECG alone."""
 
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
 from cosen.cli import _options as options
 from cosen.cli.evaluate import _signals as signals
@@ -14,13 +15,15 @@ from cosen.evaluation.ecg import waveform
 @signals.channel_option
 @options.json_option
 def command(inputs: tuple[Path, ...], channel: str, as_json: bool) -> int:
-    """Score AF and ventricular beats from the ECG alone.
+    """Score AF and ectopic beats from the ECG alone.
 
     INPUTS are WFDB records with a signal and an .atr file, or folders of them. The default is
-    mitdb: see `cosen data mitdb --signals`.
+    mitdb: see `cosen data mitdb --signals`. Unless --channel is given, the reported counts come
+    from each record's best lead, as those of `cosen analyze` do.
     """
+    best = click.get_current_context().get_parameter_source("channel") is ParameterSource.DEFAULT
     rows = signals.each(
-        lambda path: waveform.score(path, channel), signals.records(inputs, "mitdb")
+        lambda path: waveform.score(path, channel, best_lead=best), signals.records(inputs, "mitdb")
     )
     results = {"records": rows, "total": waveform.pooled(rows)}
     return signals.show(results, waveform.describe, as_json)

@@ -1,8 +1,11 @@
-"""AF and ventricular beats from an ECG alone, against a record's annotations.
+"""AF and ectopic beats from an ECG alone, against a record's annotations.
 
 Each annotated beat takes the label of the sensed interval that ends at it or holds it. Flutter is
 left out, and so are beats before the first rhythm mark. Ventricular beats are matched within 150 ms
 over whole records, and as in EC57 fusion and unclassified beats count neither way.
+
+The counts of ectopic beats are those of the report, beside the number of such annotations. There a
+fusion beat is not ventricular, and missed and false beats offset each other within a record.
 """
 
 from __future__ import annotations
@@ -17,11 +20,14 @@ from cosen._util.formatting.columns import grid
 from cosen._util.formatting.phrases import printable
 from cosen.analysis import Label, analyze
 from cosen.ecg import SensedRecording, from_signal, open_signal
+from cosen.ecg.best_lead import from_leads
 from cosen.errors import InputError
 from cosen.evaluation.ecg.beats import WINDOW_S, reference_marks, unmatched
 from cosen.io import Recording
+from cosen.io.beat_classes import classes_in
 from cosen.io.wfdb import record as wfdb_record
 from cosen.io.wfdb.annotations import SYMBOLS
+from cosen.native import lib
 from cosen.reading import read
 
 Counts = dict[str, int]
@@ -30,6 +36,10 @@ _WINDOW_MS = round(1000 * WINDOW_S)
 _VENTRICULAR, _NEITHER_WAY, _PACED = ("V", "E", "r"), ("F", "Q", "?"), ("/", "f")
 _AF_COUNTS = ("af", "af_found", "af_unjudged", "other", "other_called_af")
 _BEAT_COUNTS = ("beats", "found", "false")
+_ECTOPIC = {
+    "ventricular": lib.COSEN_BEAT_VENTRICULAR,
+    "supraventricular": lib.COSEN_BEAT_SUPRAVENTRICULAR,
+}
 
 
 def _af(marked: Recording, sensed: SensedRecording, waveform: int) -> Counts:
@@ -69,14 +79,27 @@ def _ventricular(record: Path, marked: Recording, sensed: SensedRecording) -> Co
     return dict(zip(_BEAT_COUNTS, (len(true), len(true) - len(missed), len(false)), strict=True))
 
 
-def score(record: Path, channel: str | int = 1) -> dict[str, Any]:
-    """One record's counts."""
+def _reported(marked: Recording, sensed: SensedRecording) -> dict[str, Counts]:
+    classes, rates = classes_in(marked), analyze(sensed, therapy=0).findings.rates
+    return {
+        name: {
+            "true": 0 if classes is None else int(np.sum(classes == number)),
+            "reported": getattr(rates, f"{name}_beats") or 0,
+        }
+        for name, number in _ECTOPIC.items()
+    }
+
+
+def score(record: Path, channel: str | int = 1, *, best_lead: bool = False) -> dict[str, Any]:
+    """One record's counts. With `best_lead`, those of the report come from the lead that
+    `cosen analyze` chooses, and otherwise from `channel`, as all the rest do."""
     path = wfdb_record.sibling(record, "atr")
     if path is None:
         raise InputError(f"{record}: there is no {record.name}.atr to score against")
     marked, signal = read(path), open_signal(record, channel=channel)
     try:
         sensed = from_signal(signal)
+        shown = from_leads(open_signal(record)) if best_lead else sensed
     except InputError as error:
         raise InputError(f"{record}: {error}") from error
     return {
@@ -84,6 +107,7 @@ def score(record: Path, channel: str | int = 1) -> dict[str, Any]:
         "waveform": _af(marked, sensed, 1),
         "intervals_alone": _af(marked, sensed, 0),
         "ventricular": _ventricular(record, marked, sensed),
+        "counts": _reported(marked, shown),
     }
 
 
@@ -107,6 +131,17 @@ def pooled(rows: list[dict[str, Any]]) -> dict[str, Any]:
         "sensitivity": _share(n["found"], n["beats"]),
         "ppv": _share(n["found"], n["found"] + n["false"]),
     }
+    total["counts"] = {}
+    for name in _ECTOPIC:
+        true, reported = (
+            [row["counts"][name][key] for row in rows] for key in ("true", "reported")
+        )
+        error = sum(abs(a - b) for a, b in zip(true, reported, strict=True))
+        total["counts"][name] = {
+            "true": sum(true),
+            "reported": sum(reported),
+            "error_share": _share(error, sum(true)),
+        }
     return total
 
 
@@ -128,9 +163,16 @@ def describe(results: dict[str, Any]) -> str:
         shares = "sensitivity", "sensitivity_where_judged", "specificity"
         af.append([title, *(percent(total[arm][name]) for name in shares)])
     se, ppv = (percent(total["ventricular"][name]) for name in ("sensitivity", "ppv"))
+    counts = [["record", "V", "reported", "S", "reported"]]
+    for row in (*results["records"], total):
+        numbers = (row["counts"][name][key] for name in _ECTOPIC for key in ("true", "reported"))
+        counts.append([printable(row["record"]), *(f"{number:,}" for number in numbers)])
+    v, s = (percent(total["counts"][name]["error_share"]) for name in _ECTOPIC)
     parts = (
         grid("Annotated beats, by what the ECG alone makes of them", rows),
         grid("AF per beat, with flutter left out", af),
         f"Ventricular beats, with paced records left out: Se {se}, +P {ppv}",
+        grid("Ectopic beats, as annotated and as `cosen analyze` reports them", counts),
+        f"The records' errors in the count, summed, as a share of the true count: V {v}, S {s}",
     )
     return "\n\n".join(parts)

@@ -21,7 +21,7 @@ extern "C" {
 /* The sizes and fields below are private, and may change with the model. Levels are in steps of
  * 2 uV, 16 ms apart. Timings and widths are logarithms, with 256 to the octave. */
 #define COSEN_P_POINTS 12U
-#define COSEN_LABELLER_FEATURES 19U
+#define COSEN_LABELLER_FEATURES 23U
 
 typedef struct {
     int16_t level_q3[COSEN_P_POINTS]; /* the running mean of the lead before normal beats */
@@ -34,9 +34,15 @@ typedef struct {
     int16_t expected;  /* the running mean of the intervals that are not ectopic */
     int16_t last;      /* of them */
     int16_t jitter_q4; /* how far each lies from the one before */
-    uint8_t run;       /* premature beats in a row */
+    uint8_t run;       /* premature beats in a row, saturating */
     bool after_ventricular;
 } cosen_sinus_t;
+
+/* The beats of nearly the normal shape that alternate with ventricular ones. */
+typedef struct {
+    int16_t t_wave; /* of the normal template, before the first of them */
+    uint8_t beats;  /* in a row that seem ventricular too, saturating */
+} cosen_alternation_t;
 
 typedef struct {
     bool last_familiar;  /* the beat before was plainly a complex */
@@ -52,6 +58,9 @@ typedef struct {
     cosen_sinus_t sinus;
     cosen_p_wave_t p_wave;
     cosen_bank_t bank;
+    cosen_alternation_t alternation;
+    uint8_t flags;    /* a bit for each of the last 8 intervals that the bank could not vouch for */
+    bool last_likely; /* the beat before was probably a complex */
 } cosen_labeller_t;
 
 void cosen_labeller_init(cosen_labeller_t *labeller);

@@ -10,6 +10,9 @@
 #define SLOWED_OCTAVES 40U /* 11% slower than the last AF: it has probably ended */
 #define SUDDEN_OCTAVES 77U /* 23% faster than sinus rhythm was: that seldom happens so soon */
 #define SCORE_PER_STEP 1024
+/* Flutter waves seldom come faster than 330 a minute, so 2:1 conduction stays under about 167 bpm.
+ * A faster rhythm that is not AF is more likely a re-entrant SVT. This is 360 ms as a feature. */
+#define FASTEST_FLUTTER 42U
 
 STATIC_ASSERT(the_means_fill_the_features,
               (OWN_FEATURES + COSEN_FLUTTER_MEANS) == COSEN_FLUTTER_FEATURES);
@@ -190,4 +193,11 @@ void cosen_flutter_follow(cosen_flutter_t *flutter, const cosen_ring_t *ring, ui
     average(flutter, values);
     keep(flutter, &block, middle_ms);
     flutter->started = true;
+}
+
+int32_t cosen_flutter_score(const cosen_flutter_t *flutter, int32_t otherwise)
+{
+    return (flutter->features[1] >= FASTEST_FLUTTER)
+               ? cosen_network_score(&cosen_flutter_network, flutter->features)
+               : otherwise;
 }

@@ -32,7 +32,7 @@ static cosen_span_t review(cosen_rhythm_t *rhythm, const cosen_ring_t *ring, boo
             cosen_flutter_follow(&rhythm->flutter, ring, rhythm->waiting, first);
         }
         if (score <= 0) {
-            score = cosen_network_score(&cosen_flutter_network, rhythm->flutter.features);
+            score = cosen_flutter_score(&rhythm->flutter, score);
         }
     }
     rhythm->given = (uint8_t)((uint32_t)rhythm->given + count);

@@ -16,6 +16,9 @@ extern const network_t cosen_ecg_opinion_network;
 void cosen_flutter_follow(cosen_flutter_t *flutter, const cosen_ring_t *ring, uint32_t waiting,
                           int32_t score);
 
+/* The log-odds of flutter in that block, or `otherwise` if it is too fast to be flutter. */
+int32_t cosen_flutter_score(const cosen_flutter_t *flutter, int32_t otherwise);
+
 /* A difference as a feature: 0 for none, and 32 more for each doubling once it is well over 4. */
 static inline uint8_t difference_feature(uint32_t difference)
 {

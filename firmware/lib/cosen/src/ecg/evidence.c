@@ -22,10 +22,8 @@
 /* Of the last 8 beats. Three matches allow for ectopy and noise, as in implanted devices. */
 #define SOME_MATCHES 3U
 #define MOST_MATCHES 5U
-#define STEADY_BEATS 6U
 #define DISORGANISED_BEATS 3U /* no more than this are steady in VF */
 
-#define FLUTTER_MS 300U    /* VT this fast counts with VF */
 #define DOUBLED_MS 400U    /* a slow rhythm that is sensed this fast is counted twice */
 #define SLOW_CLASS_MS 450U /* the classifier calls any organised rhythm slow from about here */
 /* RR intervals that change by a sixteenth from beat to beat are not those of monomorphic VT. */
@@ -143,7 +141,7 @@ static cosen_evidence_t benign_rhythm(const cosen_evidence_state_t *state,
     /* A slow rhythm that is counted rightly may lie in a slow zone, and so may one counted twice.
      */
     const bool may_be_slow_vt =
-        (beat->steady >= STEADY_BEATS) &&
+        (beat->steady >= COSEN_STEADY_BEATS) &&
         ((state->mean_ms > DOUBLED_MS) || (state->trigger.fast_ms > SLOW_CLASS_MS));
     cosen_evidence_t evidence = COSEN_EVIDENCE_NONE;
 
@@ -153,7 +151,8 @@ static cosen_evidence_t benign_rhythm(const cosen_evidence_state_t *state,
         evidence = COSEN_EVIDENCE_NOISE;
     } else if (narrow > slow) {
         /* Its complexes are alike, so beats that are not are artefact on top of it. */
-        evidence = (beat->steady >= STEADY_BEATS) ? COSEN_EVIDENCE_NARROW : COSEN_EVIDENCE_NOISE;
+        evidence =
+            (beat->steady >= COSEN_STEADY_BEATS) ? COSEN_EVIDENCE_NARROW : COSEN_EVIDENCE_NOISE;
     } else if (!may_be_slow_vt) {
         evidence = COSEN_EVIDENCE_DOUBLE;
     } else {
@@ -166,7 +165,7 @@ static cosen_evidence_t evidence_of(const cosen_evidence_state_t *state, const c
 {
     const int32_t shockable = state->score[COSEN_SCORE_SHOCKABLE];
     const bool mostly_own = beat->matches >= MOST_MATCHES;
-    const bool steady = beat->steady >= STEADY_BEATS;
+    const bool steady = beat->steady >= COSEN_STEADY_BEATS;
     const bool mismatch =
         steady && (beat->matches < SOME_MATCHES) && (beat->match_percent != COSEN_NO_TEMPLATE);
     const cosen_evidence_t rhythm = benign_rhythm(state, beat);
@@ -183,7 +182,8 @@ static cosen_evidence_t evidence_of(const cosen_evidence_state_t *state, const c
                ((beat->matches >= SOME_MATCHES) && (state->benign || (shockable < OWN_BELOW)))) {
         evidence = COSEN_EVIDENCE_OWN_SHAPE; /* a bundle branch block looks like VT, but matches */
     } else if (shockable >= COSEN_SCORE_VT_FROM) {
-        evidence = (state->mean_ms <= FLUTTER_MS) ? COSEN_EVIDENCE_VF : COSEN_EVIDENCE_VT;
+        evidence = (state->mean_ms <= COSEN_VENTRICULAR_FLUTTER_MS) ? COSEN_EVIDENCE_VF
+                                                                    : COSEN_EVIDENCE_VT;
     } else if (mismatch) {
         evidence = COSEN_EVIDENCE_MISMATCH;
     } else {

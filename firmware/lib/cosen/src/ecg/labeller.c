@@ -4,6 +4,7 @@
 #include <stddef.h>
 
 #include "cosen/internal/morphology.h"
+#include "cosen/internal/thresholds.h"
 #include "last_eight.h"
 #include "morphology_parts.h"
 
@@ -12,18 +13,17 @@
 #define LONGEST_MS 2500U
 #define NORMAL_BEATS 8
 #define PAUSE_BEATS 4
-#define STEADY_BEATS 6U
-#define FLUTTER_BELOW_MS 300U
-#define CLEAN_DISTANCE_Q4 (16 * 40)
 #define EARLY 64 /* 16% */
 #define LAST_THREE 7U
-#define RUN_CLEAN_BEATS 2U /* a template with fewer may be that of an artefact */
 #define RUN_ODDNESS 48U
-#define RUN_FASTER 16                  /* 4% */
-#define RUN_BONUS ((int32_t)6 * 16384) /* 6 in log-odds */
-#define SHORTEST_KNOWN_MS 250U         /* a shorter interval keeps its noise flag */
-#define LEAST_SPIKES 3U                /* in the last 8 beats */
-#define SETTLED_SHARE_Q15 1024U        /* a template with over 3% of the beats is no artefact */
+#define RUN_FASTER 16                   /* 4% */
+#define RUN_BONUS ((int32_t)6 * 16384)  /* 6 in log-odds */
+#define LEAST_SPIKES 3U                 /* in the last 8 beats */
+#define SETTLED_SHARE_Q15 1024U         /* a template with over 3% of the beats is no artefact */
+#define FLANK_STEPS ((uint32_t)0x1C38U) /* a bit for each point that such a step ends at */
+#define BIDIRECTIONAL_BEATS 2U
+#define LARGER_SHARE 16U /* of the normal complex's size */
+#define STRAIN_SHARE 32U /* of that size, which is a sum over 16 points */
 
 STATIC_ASSERT(the_labeller_network_takes_them, COSEN_LABELLER_FEATURES <= NETWORK_MOST_INPUTS);
 
@@ -54,6 +54,30 @@ static int32_t discord(const cosen_outline_t *outline, const cosen_outline_t *no
     return (1024 * against) / (int32_t)(outline->size + normal->size + 1U);
 }
 
+/* What shows a slowly conducted complex: its steepest step, as a logarithm, and the share in 256ths
+ * of its steps that lie on its flanks, about 30 to 80 ms from its middle. */
+typedef struct {
+    int32_t steepest;
+    int32_t flanks;
+} conduction_t;
+
+static conduction_t conduction_of(const cosen_outline_t *outline)
+{
+    uint32_t steepest = 0U;
+    uint32_t flanks = 0U;
+    uint32_t all = 32U;
+
+    for (uint32_t i = 1U; i < COSEN_OUTLINE_POINTS; i++) {
+        const uint32_t step = abs_i32((int32_t)outline->level[i] - (int32_t)outline->level[i - 1U]);
+
+        steepest = max_u32(steepest, step);
+        flanks += ((FLANK_STEPS >> i) & 1U) * step;
+        all += step;
+    }
+    flanks = (256U * flanks) / all;
+    return (conduction_t){cosen_log2_q8(steepest), (int32_t)flanks};
+}
+
 /* The network was trained on these values: to change one is to train again. */
 static void list_features(cosen_labeller_t *labeller, const sorting_t *sorting,
                           const cosen_sensed_t *beat, int32_t interval)
@@ -67,6 +91,8 @@ static void list_features(cosen_labeller_t *labeller, const sorting_t *sorting,
     const int32_t t_wave =
         cosen_log2_q8(abs_i32((int32_t)sorting->outline.t_wave - (int32_t)normal->outline.t_wave) +
                       (normal->outline.size / 128U));
+    const conduction_t conduction = conduction_of(&sorting->outline);
+    const conduction_t normal_conduction = conduction_of(&normal->outline);
     uint8_t *features = labeller->features;
 
     features[0] = beat->oddness;
@@ -91,6 +117,10 @@ static void list_features(cosen_labeller_t *labeller, const sorting_t *sorting,
         as_feature((int32_t)cosen_outline_steps_apart(&sorting->outline, &normal->outline));
     features[17] = as_signed_feature((t_wave - normal_size + (4 * OCTAVE)) / 16);
     features[18] = as_signed_feature(discord(&sorting->outline, &normal->outline));
+    features[19] = as_feature(24 * (int32_t)count_of(labeller->ventricular));
+    features[20] = as_feature((interval - (7 * OCTAVE)) / 5);
+    features[21] = as_signed_feature((conduction.steepest - normal_conduction.steepest) / 4);
+    features[22] = as_signed_feature(conduction.flanks - normal_conduction.flanks);
 }
 
 /* The network knows a PVC partly by its rarity and its pause, which the beats of a VT lack. So a
@@ -142,27 +172,44 @@ static void follow_normal_beat(cosen_labeller_t *labeller, const cosen_sensed_t 
                                                          16 * (int32_t)beat->p_match, NORMAL_BEATS);
 }
 
-/* Sensing flags an interval when it had to choose among peaks, as it must beside a wide or a small
- * complex too. If the bank knows the complexes at both ends, it chose rightly. */
-static void review_flag(cosen_labeller_t *labeller, const sorting_t *sorting,
-                        const cosen_beat_t *found, cosen_sensed_t *beat)
+/* Whether a beat's T wave lies further against its complex than `normal_t_wave` does. */
+static bool has_strain(const cosen_outline_t *outline, const cosen_outline_t *normal,
+                       int32_t normal_t_wave)
 {
-    const cosen_bank_t *bank = &labeller->bank;
-    const bool joined = sorting->distance <= MEMBER_ODDNESS;
-    const uint32_t clean_beats = bank->templates[bank->last].clean_beats;
-    const bool ventricular = beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR;
-    /* In a lead whose beats keep close to their templates, a rare complex is no artefact either. */
-    const bool familiar = (labeller->mean_distance_q4 < CLEAN_DISTANCE_Q4)
-                              ? (joined || ventricular)
-                              : (joined && (clean_beats == SETTLED_BEATS));
-    const bool in_run = joined && ventricular && labeller->sinus.after_ventricular &&
-                        (clean_beats >= RUN_CLEAN_BEATS);
+    const int32_t lower = normal_t_wave - (int32_t)outline->t_wave;
 
-    if ((found != NULL) && !found->interrupted && (beat->interval_ms >= SHORTEST_KNOWN_MS) &&
-        (in_run || (familiar && labeller->last_familiar))) {
-        beat->noisy = false;
+    return ((height(normal) >= 0) ? lower : -lower) > (int32_t)(normal->size / STRAIN_SHARE);
+}
+
+/* In a bidirectional VT every second complex can pass for the normal one in a single lead, so that
+ * it reads as bigeminy. But a conducted beat waits for the sinus node after a PVC, and keeps its T
+ * wave. So a large beat that comes early, at a tachycardia's rate and with a ventricular T wave, is
+ * suspect. The second such beat in a row is ventricular, and so is each after it that keeps that T
+ * wave and leaves no compensatory pause. The normal template soon learns these beats, so the T wave
+ * that it had before them is kept apart. */
+static bool follow_alternation(cosen_labeller_t *labeller, const sorting_t *sorting,
+                               int32_t interval)
+{
+    cosen_alternation_t *alternation = &labeller->alternation;
+    const cosen_outline_t *normal = &labeller->bank.templates[labeller->bank.normal].outline;
+    const int32_t pace = (interval + labeller->last_interval) / 2;
+    const int32_t gain = labeller->sinus.expected - pace;
+    bool fits = labeller->sinus.after_ventricular && (labeller->last_oddness > MEMBER_ODDNESS) &&
+                (gain > RUN_FASTER) && (gain < INTERPOLATED_GAIN);
+
+    if (alternation->beats == 0U) {
+        alternation->t_wave = normal->t_wave;
     }
-    labeller->last_familiar = familiar;
+    if (alternation->beats < BIDIRECTIONAL_BEATS) {
+        fits = fits && (interval < labeller->sinus.expected) && (pace < TACHYCARDIA_OCTAVES) &&
+               (sorting->outline.size > (normal->size + (normal->size / LARGER_SHARE)));
+    }
+    if (fits && has_strain(&sorting->outline, normal, alternation->t_wave)) {
+        alternation->beats = (uint8_t)min_u32(alternation->beats + 1U, BIDIRECTIONAL_BEATS);
+    } else {
+        alternation->beats = 0U;
+    }
+    return alternation->beats == BIDIRECTIONAL_BEATS;
 }
 
 /* Noise and the narrowest complexes can pass for a spike now and then, but a pacemaker repeats.
@@ -203,13 +250,17 @@ static void judge(cosen_labeller_t *labeller, const cosen_history_t *history,
     cosen_bank_join(bank, history, sorting, beat, interval - labeller->normal_interval);
     beat->oddness = as_feature((int32_t)sorting->oddness);
     beat->beat_class = (uint8_t)classify(labeller, sorting, beat, interval);
+    if ((sorting->oddness <= MEMBER_ODDNESS) && follow_alternation(labeller, sorting, interval)) {
+        beat->beat_class = (uint8_t)COSEN_BEAT_VENTRICULAR;
+    }
     review_pacing(labeller,
                   ((found != NULL) && found->paced) || cosen_paced_shows(history, beat->time_ms),
                   interval, beat);
     labeller->ventricular =
         with_newest(labeller->ventricular, beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR);
-    review_flag(labeller, sorting, found, beat);
+    cosen_flag_clear_known(labeller, sorting, found, beat);
     cosen_premature_label(labeller, interval, beat);
+    cosen_flag_clear_likely(labeller, sorting, found, beat);
     if (sorting->oddness <= MEMBER_ODDNESS) {
         follow_normal_beat(labeller, beat, interval);
     }
@@ -233,8 +284,8 @@ static void clear_label(cosen_sensed_t *beat)
 void cosen_morphology_unlabel(cosen_sensed_t *beat)
 {
     const bool monomorphic = (beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR) &&
-                             (beat->steady >= STEADY_BEATS) &&
-                             (beat->interval_ms >= FLUTTER_BELOW_MS);
+                             (beat->steady >= COSEN_STEADY_BEATS) &&
+                             (beat->interval_ms >= COSEN_VENTRICULAR_FLUTTER_MS);
 
     if (!monomorphic) {
         clear_label(beat);

@@ -25,9 +25,13 @@
 #define PLAIN_ODDNESS 36U
 #define MEMBER_ODDNESS 64U
 
-#define KNOWN_SHARE_Q15 700U /* three beats: fewer make no template */
-#define SETTLED_BEATS 7U     /* clean ones, after which a template can be trusted in noise */
-#define TACHYCARDIA_MS 600U  /* 100 bpm */
+#define KNOWN_SHARE_Q15 700U     /* three beats: fewer make no template */
+#define SETTLED_BEATS 7U         /* clean ones, after which a template can be trusted in noise */
+#define TACHYCARDIA_MS 600U      /* 100 bpm */
+#define TACHYCARDIA_OCTAVES 2360 /* cosen_log2_q8 of that */
+/* A PVC is interpolated if the intervals on either side of it are this much shorter than the sinus
+ * cycle, which is 35%. The next sinus beat then seems early, but is on time. */
+#define INTERPOLATED_GAIN 160
 #define MOST_SLOPES 28U
 
 /* Where a complex belongs. */
@@ -95,6 +99,18 @@ bool cosen_paced_shows(const cosen_history_t *history, uint32_t time_ms);
 /* premature.c: relabels a normal beat that is premature. It must see every labelled beat, with the
  * logarithm of its interval, before that becomes labeller->last_interval. */
 void cosen_premature_label(cosen_labeller_t *labeller, int32_t interval, cosen_sensed_t *beat);
+
+/* premature.c: whether no P wave recurs and the intervals are irregular. */
+bool cosen_is_like_af(const cosen_labeller_t *labeller);
+
+/* flag_review.c: each must see every labelled beat once it has joined the bank, and may clear its
+ * noise flag. The first does so where the bank knows the complexes at both ends of the interval.
+ * The second does so where the interval is probably right, which is good enough for the AF detector
+ * but not for calling a beat premature, so it comes after that. */
+void cosen_flag_clear_known(cosen_labeller_t *labeller, const sorting_t *sorting,
+                            const cosen_beat_t *found, cosen_sensed_t *beat);
+void cosen_flag_clear_likely(cosen_labeller_t *labeller, const sorting_t *sorting,
+                             const cosen_beat_t *found, cosen_sensed_t *beat);
 
 /* Fills in `p_match` and `p_size`. Only a beat that `teaches` changes the running mean. */
 void cosen_p_wave_measure(cosen_p_wave_t *p_wave, const cosen_history_t *history, uint32_t time_ms,

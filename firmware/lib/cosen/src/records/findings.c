@@ -1,3 +1,4 @@
+/* Follows runs, pauses and each hour's rates through a series of marked intervals. */
 #include "cosen/findings.h"
 
 #include <stdbool.h>
@@ -10,15 +11,12 @@
 #define RUN_KINDS ((uint32_t)COSEN_FINDING_PAUSE)
 #define BIT(kind) ((uint32_t)1U << (uint32_t)(kind))
 
-#define VF_BEATS 8U            /* about 2 s */
-#define ECTOPIC_BEATS 3U       /* the usual definition of a run */
-#define LONGEST_IN_VF_MS 1000U /* a longer interval has missed some of its waves */
-#define STEADY_BEATS 6U        /* of the last 8 */
+#define VF_BEATS 8U      /* about 2 s */
+#define ECTOPIC_BEATS 3U /* the usual definition of a run */
 #define LONGEST_FADE_MS 30000U
 #define BRIDGE_MS 3000U
-#define VF_BRIDGE_MS                                                                               \
-    10000U /* the classifier looks back some seconds, so it also recovers slowly                   \
-            */
+/* The classifier looks back some seconds, so it also recovers slowly. */
+#define VF_BRIDGE_MS 10000U
 
 const cosen_findings_config_t cosen_findings_defaults = {
     .pause_ms = 3000U,
@@ -335,36 +333,6 @@ void cosen_findings_skip(cosen_findings_t *findings, uint32_t since_beat_ms)
     cosen_findings_beat(findings, since_beat_ms, COSEN_MARK_DOUBTFUL);
     findings->asystole_ms = asystole_ms;
     settle_asystole(findings, asystole_ms != 0U);
-}
-
-uint32_t cosen_findings_marks(const cosen_sensed_t *beat)
-{
-    /* The classifier can take a second of VT for noise, but noise does not repeat one complex. */
-    const bool steady_vt =
-        (beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR) && (beat->steady >= STEADY_BEATS);
-    uint32_t marks = COSEN_MARK_WATCHED;
-
-    if (beat->noisy || beat->may_hide_beats ||
-        ((beat->evidence == (uint8_t)COSEN_EVIDENCE_NOISE) && !steady_vt) ||
-        (beat->evidence == (uint8_t)COSEN_EVIDENCE_DOUBLE)) {
-        marks |= COSEN_MARK_DOUBTFUL;
-    }
-    if (beat->beat_class == (uint8_t)COSEN_BEAT_VENTRICULAR) {
-        marks |= COSEN_MARK_VENTRICULAR;
-    }
-    if (beat->beat_class == (uint8_t)COSEN_BEAT_SUPRAVENTRICULAR) {
-        marks |= COSEN_MARK_SUPRAVENTRICULAR;
-    }
-    if (beat->beat_class == (uint8_t)COSEN_BEAT_PACED) {
-        marks |= COSEN_MARK_PACED;
-    }
-    if (beat->evidence == (uint8_t)COSEN_EVIDENCE_VF) {
-        marks |= COSEN_MARK_VF;
-        if (beat->interval_ms > LONGEST_IN_VF_MS) {
-            marks |= COSEN_MARK_DOUBTFUL;
-        }
-    }
-    return marks;
 }
 
 void cosen_findings_af(cosen_findings_t *findings, uint16_t interval_ms)

@@ -1,5 +1,5 @@
-/* The thresholds that a report quotes when it explains a decision of the ICD. veto.c and evidence.c
- * apply them. */
+/* The thresholds that several sources share, and those that a report quotes when it explains a
+ * decision of the ICD. */
 #ifndef COSEN_INTERNAL_THRESHOLDS_H
 #define COSEN_INTERNAL_THRESHOLDS_H
 
@@ -18,5 +18,11 @@
  * that is the evidence, and below where the rhythm is taken for neither. */
 #define COSEN_SCORE_VT_FROM 16
 #define COSEN_SCORE_BENIGN_BELOW -8
+
+/* The complexes are steady, or monomorphic, if this many of the last 8 repeat a recent one. */
+#define COSEN_STEADY_BEATS 6U
+
+/* A VT with so short a cycle, which is 200 bpm, is ventricular flutter and counts with VF. */
+#define COSEN_VENTRICULAR_FLUTTER_MS 300U
 
 #endif

@@ -39,8 +39,8 @@ def test_a_second_of_real_ecg(data, tool):
     bench = Bench(Meter(bench_image("m0plus")), np.empty(0), np.empty(0), (100, 3000), 0)
     lead = leads.of_recording(cosen.read(data("cinc2015") / "a802s", channel=1))
     second = bench.second(resolve({}), lead)
-    assert len(second.recorded) == len(lead.samples_uv) // 250
-    assert 30_000 < second.recorded[:, MOST].mean() < 94_000
+    assert len(second.recorded) == 299  # the last second ends within a call
+    assert 30_000 < second.recorded[:, MOST].mean() < 72_000
     assert not second.stages["classifier"].recorded.any()
 
 

@@ -114,10 +114,6 @@ bool cosen_sense_finish(cosen_sense_t *sense);
  * It is 0 before the first beat. */
 uint32_t cosen_sense_silence_ms(const cosen_sense_t *sense);
 
-/* Whether the lead has been a flat line for COSEN_LEAD_OFF_MS, as it is while samples are missing.
- */
-bool cosen_sense_is_flat(const cosen_sense_t *sense);
-
 /* The time since the first sample, modulo 2^32, before which every beat has been reported. */
 uint32_t cosen_sense_heard_ms(const cosen_sense_t *sense);
 

@@ -1,7 +1,5 @@
 #include "cosen/internal/noise.h"
 
-#include "cosen/sense.h"
-
 /* The noise floor falls within a few frames and rises within a second, so a complex adds little. */
 #define FALL_SHIFT 2U
 #define RISE_SHIFT 5U
@@ -63,9 +61,4 @@ bool cosen_noise_beat(cosen_noise_t *noise, uint32_t height, uint32_t noise_peak
         noise->spoiled--;
     }
     return spoiled || ((4U * noise_peak) > (DOUBTFUL_NOISE_PEAK_Q2 * height)) || fibrillating;
-}
-
-bool cosen_sense_is_flat(const cosen_sense_t *sense)
-{
-    return cosen_noise_is_flat(&sense->noise);
 }

@@ -40,7 +40,7 @@ void cosen_slow_init(cosen_slow_t *slow, uint16_t rest_uv)
 }
 
 /* abs_diff for small numbers, which needs no branch. */
-static inline uint32_t apart(uint32_t a, uint32_t b)
+static inline uint32_t small_diff(uint32_t a, uint32_t b)
 {
     return abs_i32((int32_t)a - (int32_t)b);
 }
@@ -80,9 +80,9 @@ void cosen_slow_frame(cosen_slow_t *slow, uint32_t frame, uint32_t level_uv)
 
     slow->level_uv[frame % COSEN_SLOW_FRAMES] = (uint16_t)level_uv;
     slow->flutter_q5 = leaky_sum(slow->flutter_q5, abs_i32(flutter_uv), 5U);
-    slow->change_q5 = leaky_sum(slow->change_q5, apart(change, slow->trend_q3 >> 3U), 5U);
+    slow->change_q5 = leaky_sum(slow->change_q5, small_diff(change, slow->trend_q3 >> 3U), 5U);
     slow->trend_q3 = leaky_sum(slow->trend_q3, change, 3U);
-    slow->wander_q5 = leaky_sum(slow->wander_q5, apart(slow->trend_q3 >> 3U, ZERO), 5U);
+    slow->wander_q5 = leaky_sum(slow->wander_q5, small_diff(slow->trend_q3 >> 3U, ZERO), 5U);
     follow_wave(slow, (ZERO + level_uv) - three_back_uv);
 }
 

@@ -25,6 +25,8 @@ void cosen_noise_init(cosen_noise_t *noise);
 /* Call it at the last tick of each frame, with the envelope's height. */
 void cosen_noise_tick(cosen_noise_t *noise, uint32_t height);
 
+/* Whether the lead has been a flat line for COSEN_LEAD_OFF_MS, as it is while samples are missing.
+ */
 static inline bool cosen_noise_is_flat(const cosen_noise_t *noise)
 {
     return noise->flat_frames >= COSEN_FLAT_FRAMES;

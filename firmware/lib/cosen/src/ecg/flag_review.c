@@ -23,7 +23,7 @@
 static bool may_be_cleared(const cosen_beat_t *found, const cosen_sensed_t *beat,
                            uint32_t shortest_ms)
 {
-    return beat->noisy && (found != NULL) && !found->interrupted &&
+    return (found != NULL) && beat->noisy && !found->interrupted &&
            (beat->interval_ms >= shortest_ms);
 }
 

@@ -85,7 +85,8 @@ def command(
 
     A beat, a second and a block are the whole pipeline, with all that the settings turn on.
     With no INPUT, a synthetic recording is used. A second of ECG is counted on INPUT if that is an
-    ECG, and otherwise on a synthetic ECG with INPUT's RR intervals.
+    ECG, and otherwise on a synthetic ECG with INPUT's RR intervals. Its samples come in calls of
+    64 ms, as in the firmware.
     """
     if markdown and as_json:
         raise InputError("choose --json or --markdown, not both")

@@ -12,7 +12,7 @@ from cosen.cycles import leads, power
 from cosen.cycles.bound import ASSUMPTIONS, Program
 from cosen.cycles.footprint import footprint, of_pipeline
 from cosen.cycles.meter import INSTRUCTIONS, LEAST, MOST, Meter
-from cosen.cycles.works import Bench, Sample, block_length
+from cosen.cycles.works import BLOCKS_A_CALL, Bench, Sample, block_length
 from cosen.errors import InputError
 from cosen.io import Recording
 from cosen.methods.windows import c_profile
@@ -91,7 +91,12 @@ def measure(
         "format_version": FORMAT_VERSION,
         "name": recording.name,
         "intervals": len(x),
-        "ecg": {"drawn": own is None, "fs_hz": lead.fs_hz, "block": block_length(lead.fs_hz)},
+        "ecg": {
+            "drawn": own is None,
+            "fs_hz": lead.fs_hz,
+            "block": block_length(lead.fs_hz),
+            "blocks_a_call": BLOCKS_A_CALL,
+        },
         "model": MODEL,
         "settings": resolved,
         "search_rounds": rounds,

@@ -20,7 +20,7 @@ from cosen.native.settings import table
 _TEXTBOOK_WINDOWS = 500  # spread evenly over the recording; each costs as much as 200 of ours
 # Stages of a second that are listed even if they never ran, since saved reports have their keys.
 _ALWAYS_LISTED = ("classifier", "network", "vf_measures", "vf_score", "waveform")
-_BLOCKS_A_CALL = 2  # The firmware wakes every 64 ms, and gives the pipeline all that has come.
+BLOCKS_A_CALL = 2  # The firmware wakes every 64 ms, and gives the pipeline all that has come.
 _ANY_WORD = between(0, 2**32 - 1)
 _ANY_INTERVAL = between(1, 65535)  # as in the search; a longer gap adds a step for each hour
 
@@ -141,9 +141,9 @@ class Bench:
 
     def second(self, settings: Mapping[str, Any], lead: leads.Lead) -> Sample:
         """Each second of a lead through the whole pipeline, as the calls that begin in it."""
-        length = _BLOCKS_A_CALL * block_length(lead.fs_hz)
+        length = BLOCKS_A_CALL * block_length(lead.fs_hz)
         self.meter.start_runner(settings, fs_hz=lead.fs_hz)
-        counts = self.meter.count("step_samples", blocks := in_steps(lead, length, _BLOCKS_A_CALL))
+        counts = self.meter.count("step_samples", blocks := in_steps(lead, length, BLOCKS_A_CALL))
         firsts = -(-np.arange(0, len(blocks) * length + 1, lead.fs_hz) // length)
 
         def by_second(rows: NDArray[np.integer]) -> Sample:

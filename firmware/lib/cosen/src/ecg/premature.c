@@ -20,7 +20,9 @@
 static bool is_premature(const cosen_sinus_t *sinus, int32_t interval, int32_t shortening)
 {
     const int32_t early = sinus->expected - interval;
-    bool premature = early > (PREMATURE + (sinus->jitter_q4 / 16));
+    /* It is never negative. On the simulated AVR a signed 16-bit division by 16 comes out wrong. */
+    const uint16_t jitter = (uint16_t)sinus->jitter_q4 / 16U;
+    bool premature = early > (PREMATURE + (int32_t)jitter);
 
     if (sinus->run == 0U) {
         premature = premature && ((shortening > ABRUPT) || sinus->after_ventricular);

@@ -254,9 +254,16 @@ def _has_heart(raw: Callable[[], Iterator[Samples]], size: float, fs_hz: float) 
     return leads.judge(_scaled(raw, _TYPICAL_MV / size, fs_hz), fs_hz).has_heart
 
 
+def _within(block: Samples, most: float) -> Samples:
+    """The samples that are no larger than `most`. Usually that is all, and they are not copied."""
+    if len(block) and -most <= block.min() <= block.max() <= most:
+        return block
+    return block[np.abs(block) <= most]
+
+
 def _lost_sign(counts: Samples) -> int | None:
     """The width of two's complement counts that were printed as unsigned, if these are such."""
-    counts = counts[np.isfinite(counts)]
+    counts = _within(counts, np.finfo(np.float64).max)
     if len(counts) < 2 or counts.min() < 0 or np.any(counts != np.rint(counts)):
         return None
     bits = int(counts.max()).bit_length()
@@ -311,7 +318,7 @@ def _typical_size(blocks: Iterator[Samples], length: int) -> tuple[float, Sample
     sizes: list[float] = []
     first = [np.empty(0)]
     for block in blocks:
-        block = block[np.abs(block) < 1e100]
+        block = _within(block, 1e100)
         if len(block):
             starts = np.arange(max(len(block) // length, 1)) * length
             ranges = np.maximum.reduceat(block, starts) - np.minimum.reduceat(block, starts)

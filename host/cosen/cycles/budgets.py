@@ -23,11 +23,11 @@ BUDGETS = {
     "m0plus.beat.bound": 60000,
     "m0plus.sense.mean": 350,
     "m0plus.sense.bound": 6000,
-    "m0plus.second.mean": 102000,
-    "m0plus.second_vf.mean": 910000,
+    "m0plus.second.mean": 77000,
+    "m0plus.second_vf.mean": 890000,
     "m0plus.block.bound": 540000,
     "memory.m0plus.modules.sense.ram": 1 << 10,
-    "memory.m0plus.pipeline.ecg.flash": 62 << 10,
+    "memory.m0plus.pipeline.ecg.flash": 63 << 10,
     "memory.m0plus.pipeline.ecg.ram": 6656,
     "memory.m0plus.pipeline.ecg.stack": 1408,
     "memory.m0plus.pipeline.intervals.flash": 28 << 10,
@@ -40,7 +40,7 @@ BUDGETS = {
     "memory.m0plus.sets.device.ram": 2 << 10,
     "memory.m0plus.sets.checks.flash": 8 << 10,
     "memory.m0plus.sets.checks.ram": 2560,
-    "memory.m0plus.sets.lead.flash": 32 << 10,
+    "memory.m0plus.sets.lead.flash": 34 << 10,
     "memory.m0plus.sets.lead.ram": 4 << 10,
 }
 

@@ -101,7 +101,7 @@ cosen_status_t cosen_sense_init(cosen_sense_t *sense, const cosen_sense_config_t
  * clipped 32.767 mV either side of its first sample. */
 bool cosen_sense_sample(cosen_sense_t *sense, int16_t sample_uv);
 
-/* The same for a block, at about a third of the cost: it takes samples off the front, and is true
+/* The same for a block, at a lower cost: it takes samples off the front, and is true
  * as soon as sense->beat is a new beat, and false once the block is empty. How the samples are cut
  * into blocks changes nothing. `history` gets each frame's ticks, unless it is NULL. */
 bool cosen_sense_next(cosen_sense_t *sense, cosen_samples_t *block, cosen_history_t *history);

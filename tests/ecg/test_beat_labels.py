@@ -124,6 +124,13 @@ def test_the_vts_of_mitdb_are_reported(data):
     assert [run.beats for run in short if abs(run.start_ms - 1_605_000) < 2000] == [7]
 
 
+def test_a_beat_that_was_not_compared_is_not_taken_for_double_counting(data):
+    beats = cosen.read(data("mitdb") / "207.dat", channel=1).sensed  # it ends in an SVT at 120 bpm
+    passed_over = beats[beats["match_percent"] == lib.COSEN_NOT_COMPARED]
+    assert np.count_nonzero(passed_over["vf_score"]) > 50  # the classifier was running
+    assert lib.COSEN_EVIDENCE_DOUBLE not in passed_over["evidence"]
+
+
 @pytest.mark.parametrize(("slow_s", "fast_s", "expected"), [(0.8, 0.4, 300), (1.3, 0.7, 250)])
 def test_a_long_run_stays_supraventricular_only_as_a_tachycardia(slow_s, fast_s, expected):
     x = lead(np.cumsum([slow_s] * 15 + [fast_s] * 300 + [slow_s] * 3))

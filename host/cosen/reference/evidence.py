@@ -120,11 +120,12 @@ class Waveform:
         shockable, steady = score["shockable"], self._steady >= 6
         irregular, strong = self._scatter_ms > self._mean_ms / 16, self._sure
         likeliest = max(("noise", "slow", "narrow"), key=score.__getitem__) if benign else None
-        may_be_slow_vt = steady and (self._mean_ms > 400 or self._fast_ms > 450)
+        uniform = steady or beat["match_percent"] == NOT_COMPARED
+        may_be_slow_vt = uniform and (self._mean_ms > 400 or self._fast_ms > 450)
         own = (matches >= 5 and irregular) or (matches >= 3 and (benign or shockable < 0))
         mismatch = steady and matches < 3 and beat["match_percent"] != NO_TEMPLATE
         organised = (matches >= 5 and steady) or (mismatch and not strong)
-        noise = likeliest == "noise" or (likeliest == "narrow" and not steady)
+        noise = likeliest == "noise" or (likeliest == "narrow" and not uniform)
         doubled = likeliest == "slow" and not may_be_slow_vt
         rules = [  # each is a condition, the evidence, and whether that is confirmed
             (self._vf_s > 0, Evidence.VF, self._vf_goes_on),

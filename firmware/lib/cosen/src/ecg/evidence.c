@@ -138,11 +138,13 @@ static cosen_evidence_t benign_rhythm(const cosen_evidence_state_t *state,
     const int32_t noise = state->score[COSEN_SCORE_NOISE];
     const int32_t slow = state->score[COSEN_SCORE_SLOW];
     const int32_t narrow = state->score[COSEN_SCORE_NARROW];
+    /* In a slow rhythm most beats are not compared, which is no sign that they differ. */
+    const bool uniform =
+        (beat->steady >= COSEN_STEADY_BEATS) || (beat->match_percent == COSEN_NOT_COMPARED);
     /* A slow rhythm that is counted rightly may lie in a slow zone, and so may one counted twice.
      */
     const bool may_be_slow_vt =
-        (beat->steady >= COSEN_STEADY_BEATS) &&
-        ((state->mean_ms > DOUBLED_MS) || (state->trigger.fast_ms > SLOW_CLASS_MS));
+        uniform && ((state->mean_ms > DOUBLED_MS) || (state->trigger.fast_ms > SLOW_CLASS_MS));
     cosen_evidence_t evidence = COSEN_EVIDENCE_NONE;
 
     if (!state->benign) {
@@ -151,8 +153,7 @@ static cosen_evidence_t benign_rhythm(const cosen_evidence_state_t *state,
         evidence = COSEN_EVIDENCE_NOISE;
     } else if (narrow > slow) {
         /* Its complexes are alike, so beats that are not are artefact on top of it. */
-        evidence =
-            (beat->steady >= COSEN_STEADY_BEATS) ? COSEN_EVIDENCE_NARROW : COSEN_EVIDENCE_NOISE;
+        evidence = uniform ? COSEN_EVIDENCE_NARROW : COSEN_EVIDENCE_NOISE;
     } else if (!may_be_slow_vt) {
         evidence = COSEN_EVIDENCE_DOUBLE;
     } else {

@@ -9,10 +9,10 @@ import numpy as np
 from cosen.analysis import Analysis, Label, Tally
 from cosen.errors import InputError, require
 from cosen.findings import Rates
+from cosen.methods import hrv
 
 Columns = dict[str, Any]
 
-_HRV = ("sdnn_ms", "rmssd_ms", "pnn50")
 _TALLY = ("elapsed_ms", "analysed_ms", "af_ms", "not_analysed_ms", "gap_ms", "af_burden")
 _RUNS = ("slow_runs", "fast_runs", "ventricular_runs", "supraventricular_runs", "vf")
 _AUTOMATIC = ("af_burden", "episodes", "pauses", "ventricular_beats")
@@ -121,7 +121,7 @@ def _totals(analysis: Analysis) -> Columns:
         **({"ventricular_runs": [None]} if found.rates.ventricular_beats is None else {}),
         **({"supraventricular_runs": [None]} if found.rates.supraventricular_beats is None else {}),
         **({} if found.from_ecg or found.vf else {"vf": [None]}),
-        **{name: [getattr(analysis.hrv, name, None)] for name in _HRV},
+        **{name: [getattr(analysis.hrv, name, None)] for name in hrv.MEASURES},
     }
 
 

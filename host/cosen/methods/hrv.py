@@ -7,6 +7,9 @@ from numpy.typing import NDArray
 
 from cosen.native import ffi, lib, pointer
 
+#: The fields of `Hrv` that tables have a column for.
+MEASURES = ("sdnn_ms", "rmssd_ms", "pnn50")
+
 
 @dataclass(frozen=True)
 class Hrv:

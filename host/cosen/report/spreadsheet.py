@@ -7,6 +7,7 @@ from operator import itemgetter
 from typing import Any
 
 from cosen._util.formatting.phrases import printable
+from cosen.methods import hrv
 from cosen.report.summary import FINDING_LISTS, FORMAT_VERSION, Cohort, Summary
 
 KINDS = ("recording", "hour", "episode", "finding", "day", "af_rate", "edit")
@@ -15,7 +16,6 @@ KINDS_TOGETHER = (*KINDS[:4], "edit")
 
 _TIMES = ("duration", "af", "analysed", "not_analysed", "gap")
 _COMMON = ("kind", "name", "index", "start", "start_s", "duration_s", "af_s")
-_HRV = ("sdnn_ms", "rmssd_ms", "pnn50")
 _TALLY = ("af_burden", "analysed_s", "not_analysed_s", "gap_s")
 _RECORDING = ("intervals", "episodes", "longest_episode_s", "detector", "path", "read_as")
 _RATES = ("beats", "lowest_bpm", "mean_bpm", "highest_bpm", "ventricular_beats", "couplets")
@@ -25,7 +25,7 @@ COLUMNS = (
     *(*_COMMON, *_TALLY, *_RECORDING, "warnings", "error", "format_version"),
     *("finding", *_RATES, *FINDING_LISTS[:5], "from_bpm"),
     *("edits", *(f"automatic_{name}" for name in _AUTOMATIC), "edit", "action", "label", "note"),
-    *("supraventricular_beats", "paced_beats", *FINDING_LISTS[5:], *_HRV),
+    *("supraventricular_beats", "paced_beats", *FINDING_LISTS[5:], *hrv.MEASURES),
 )
 
 
@@ -106,7 +106,7 @@ def _recording(summary: Summary) -> dict[str, Any]:
         **{name: len(found.get(name, ())) for name in FINDING_LISTS},
         **({"ventricular_runs": None} if found["rates"]["ventricular_beats"] is None else {}),
         **({} if found["from_ecg"] or found["vf"] else {"vf": None}),
-        **{name: (summary.get("hrv") or {}).get(name) for name in _HRV},
+        **{name: (summary.get("hrv") or {}).get(name) for name in hrv.MEASURES},
     }
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from cosen.ecg import faults
 from cosen.evaluation.af.episodes import Spans
 from cosen.evaluation.ec57.marks import FUSION, VENTRICULAR, Marks
 
@@ -33,11 +34,11 @@ def compare(
 def _lengths(own: Marks, other: Marks, window: int) -> NDArray[np.float64]:
     """Three rows: when each run begins, its beats, and the other side's longest run within it."""
     members, found = _is_member(other), []
-    for first, after in _runs(_is_member(own)).tolist():
+    for first, after in faults.runs(_is_member(own)).tolist():
         if after - first > 1:
             start, end = own.beats[first] - window, own.beats[after - 1] + window
             within = members[slice(*np.searchsorted(other.beats, (start, end + 1)))]
-            longest = np.diff(_runs(within)).max(initial=0)
+            longest = np.diff(faults.runs(within)).max(initial=0)
             found.append(
                 (
                     own.beats[first],
@@ -50,10 +51,6 @@ def _lengths(own: Marks, other: Marks, window: int) -> NDArray[np.float64]:
 
 def _is_member(marks: Marks) -> NDArray[np.bool_]:
     return np.isin(marks.classes, (VENTRICULAR, FUSION))
-
-
-def _runs(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def _meets(spans: Spans, start: int, end: int) -> bool:

@@ -2,6 +2,7 @@
 
 #include <stddef.h>
 
+#include "../math/unsigned.h"
 #include "cosen/detector.h"
 #include "cosen/sensed.h"
 
@@ -15,11 +16,6 @@ void cosen_hrv_init(cosen_hrv_t *hrv)
     *hrv = (cosen_hrv_t){.intervals = 0U};
 }
 
-static uint32_t apart(uint32_t a, uint32_t b)
-{
-    return (a > b) ? (a - b) : (b - a);
-}
-
 static void take(cosen_hrv_t *hrv, uint32_t interval_ms, bool is_not_af, bool is_normal)
 {
     const bool is_nn = is_not_af && is_normal && hrv->after_normal &&
@@ -31,7 +27,7 @@ static void take(cosen_hrv_t *hrv, uint32_t interval_ms, bool is_not_af, bool is
         hrv->sum_ms += interval_ms;
         hrv->squares += (uint64_t)interval_ms * interval_ms;
         if (hrv->last_was_nn) {
-            const uint32_t step_ms = apart(interval_ms, hrv->last_ms);
+            const uint32_t step_ms = abs_diff(interval_ms, hrv->last_ms);
 
             hrv->pairs++;
             hrv->difference_squares += (uint64_t)step_ms * step_ms;
@@ -47,9 +43,9 @@ void cosen_hrv_intervals(cosen_hrv_t *hrv, const uint32_t *intervals_ms, const u
                          const uint8_t *classes, uint32_t count)
 {
     for (uint32_t i = 0U; i < count; i++) {
-        const bool is_normal = (classes != NULL)
-                                   ? (classes[i] == (uint8_t)COSEN_BEAT_NORMAL)
-                                   : (apart(intervals_ms[i], hrv->last_ms) <= (hrv->last_ms / 5U));
+        const bool is_normal =
+            (classes != NULL) ? (classes[i] == (uint8_t)COSEN_BEAT_NORMAL)
+                              : (abs_diff(intervals_ms[i], hrv->last_ms) <= (hrv->last_ms / 5U));
 
         take(hrv, intervals_ms[i], labels[i] == (uint8_t)COSEN_LABEL_NOT_AF, is_normal);
     }
